@@ -1,0 +1,202 @@
+//! The decoded tree that every view draws, and the findings that point into it.
+
+mod code;
+mod finding;
+mod glossary;
+mod ranges;
+pub(crate) mod text;
+mod view;
+
+use std::borrow::Cow;
+use std::ops::Range;
+
+pub(crate) use code::Code;
+pub use finding::{Finding, Severity};
+pub(crate) use finding::{Findings, Fix};
+pub(crate) use glossary::explain;
+pub(crate) use ranges::Ranges;
+pub(crate) use view::{Gathered, View};
+
+/// Most labels and many values are constants, and a tree is rebuilt on every keystroke.
+pub(crate) type Label = Cow<'static, str>;
+
+/// What a byte is for. The hex views tint by it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Role {
+    Identity,
+    Control,
+    Length,
+    Type,
+    Payload,
+    Unused,
+    Unknown,
+}
+
+impl Role {
+    pub(crate) const ALL: [Self; 7] =
+        [Self::Identity, Self::Control, Self::Length, Self::Type, Self::Payload, Self::Unused, Self::Unknown];
+
+    pub(crate) fn name(self) -> &'static str {
+        match self {
+            Self::Identity => "identity",
+            Self::Control => "control",
+            Self::Length => "length",
+            Self::Type => "type",
+            Self::Payload => "payload",
+            Self::Unused => "unused",
+            Self::Unknown => "unknown",
+        }
+    }
+}
+
+/// One node of the decoded tree: a named value that knows which bytes it came from.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Field {
+    pub(crate) label: Label,
+    pub(crate) value: Label,
+    pub(crate) ranges: Ranges,
+    pub(crate) mask: Option<u8>,
+    pub(crate) role: Role,
+    /// A key or a password, which views hide until asked.
+    pub(crate) secret: bool,
+    pub(crate) children: Vec<Field>,
+}
+
+impl Field {
+    /// The field's name, for people. The wording may change between releases.
+    pub fn label(&self) -> &str {
+        &self.label
+    }
+
+    /// The field's meaning, for people, with control characters made visible.
+    pub fn value(&self) -> &str {
+        &self.value
+    }
+
+    /// Where the field lies in memory. Empty for a fact that is not stored there.
+    pub fn ranges(&self) -> &[Range<usize>] {
+        self.ranges.as_slice()
+    }
+
+    /// For a bit field, its bits within each of its bytes.
+    pub fn mask(&self) -> Option<u8> {
+        self.mask
+    }
+
+    /// The parts of this field.
+    pub fn children(&self) -> &[Field] {
+        &self.children
+    }
+
+    pub(crate) fn new(label: impl Into<Label>, value: impl Into<Label>, ranges: impl Into<Ranges>, role: Role) -> Self {
+        let (label, value, ranges) = (label.into(), value.into(), ranges.into());
+        Self { label, value, ranges, mask: None, role, secret: false, children: Vec::new() }
+    }
+
+    /// Something known about the tag that has no place in its memory.
+    pub(crate) fn fact(label: impl Into<Label>, value: impl Into<Label>) -> Self {
+        Self::new(label, value, Ranges::default(), Role::Identity)
+    }
+
+    /// A parent that spans its children.
+    pub(crate) fn group(label: impl Into<Label>, value: impl Into<Label>, children: Vec<Self>) -> Self {
+        let ranges = Ranges::union(children.iter().map(|child| &child.ranges));
+        let role = children.first().map_or(Role::Unused, |child| child.role);
+        Self::new(label, value, ranges, role).with(children)
+    }
+
+    pub(crate) fn with(mut self, children: Vec<Self>) -> Self {
+        self.children = children;
+        self
+    }
+
+    /// Adds a child for some of this field's bits.
+    pub(crate) fn bits(mut self, mask: u8, label: impl Into<Label>, value: impl Into<Label>) -> Self {
+        self.children.push(Self { mask: Some(mask), ..Self::new(label, value, self.ranges.clone(), self.role) });
+        self
+    }
+
+    /// Adds a yes-or-no child for one bit of `byte`.
+    pub(crate) fn flag(self, byte: u8, mask: u8, label: &'static str) -> Self {
+        self.bits(mask, label, if byte & mask == 0 { "no" } else { "yes" })
+    }
+
+    pub(crate) fn secret_if(mut self, secret: bool) -> Self {
+        self.secret = secret;
+        self
+    }
+
+    /// The value as a view shows it.
+    pub(crate) fn shown(&self, secrets: Secrets) -> &str {
+        if self.secret && secrets == Secrets::Hidden { "(hidden)" } else { &self.value }
+    }
+
+    /// A bit field as Wireshark draws it: `.... .001`.
+    pub(crate) fn bit_pattern(&self, byte: u8) -> Option<String> {
+        let mask = self.mask?;
+        let digit = |bit: u8| if mask >> bit & 1 == 0 { '.' } else { char::from(b'0' + (byte >> bit & 1)) };
+        Some((4..8).rev().map(digit).chain([' ']).chain((0..4).rev().map(digit)).collect())
+    }
+}
+
+/// Whether a view shows keys and passwords.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) enum Secrets {
+    #[default]
+    Hidden,
+    Shown,
+}
+
+/// Calls `visit` with every field and its depth, parents first.
+pub(crate) fn walk<'a>(fields: &'a [Field], visit: &mut impl FnMut(&'a Field, usize)) {
+    fn descend<'a>(fields: &'a [Field], depth: usize, visit: &mut impl FnMut(&'a Field, usize)) {
+        for field in fields {
+            visit(field, depth);
+            descend(&field.children, depth + 1, visit);
+        }
+    }
+    descend(fields, 0, visit);
+}
+
+/// The part of `whole` that none of `fields` spans.
+pub(crate) fn uncovered(fields: &[Field], whole: &Ranges) -> Ranges {
+    whole.without(&Ranges::union(fields.iter().map(|field| &field.ranges)))
+}
+
+/// The bytes of every key and password in a tree.
+pub(crate) fn secret_ranges(fields: &[Field]) -> Ranges {
+    let mut secrets = Vec::new();
+    walk(fields, &mut |field, _| secrets.extend(field.secret.then_some(&field.ranges)));
+    Ranges::union(secrets)
+}
+
+/// The role of each of `len` bytes.
+pub(crate) fn roles(fields: &[Field], len: usize) -> Vec<Role> {
+    let mut roles = vec![Role::Unused; len];
+    walk(fields, &mut |field, _| {
+        for range in field.ranges.iter().filter(|_| field.children.is_empty()) {
+            roles.get_mut(range).unwrap_or_default().fill(field.role);
+        }
+    });
+    roles
+}
+
+/// The child numbers that lead to the smallest field holding all of a byte.
+pub(crate) fn path_to(fields: &[Field], offset: usize) -> Vec<usize> {
+    let (mut path, mut level) = (Vec::new(), fields);
+    while let Some(index) = level.iter().position(|field| field.mask.is_none() && field.ranges.contains(offset)) {
+        path.push(index);
+        level = &level[index].children;
+    }
+    path
+}
+
+/// The fields along a path, outermost first. It ends early where the tree has changed.
+pub(crate) fn along<'a>(fields: &'a [Field], path: &[usize]) -> Vec<&'a Field> {
+    let step = |level: &mut &'a [Field], index: &usize| {
+        let field = level.get(*index)?;
+        *level = &field.children;
+        Some(field)
+    };
+    path.iter().scan(fields, step).collect()
+}

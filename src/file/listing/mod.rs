@@ -1,0 +1,107 @@
+//! Hex as it is pasted from anywhere, and our own listing, which the same reader takes back.
+
+mod addressed;
+mod line;
+mod literal;
+mod plain;
+#[cfg(test)]
+mod tests;
+
+use std::borrow::Cow;
+use std::fmt::Write;
+
+use super::load::{Parsed, recognised};
+use super::sheet::Sheet;
+use super::{FileError, Format};
+use crate::tag::{Chip, Image, Layout, Memory, recognise};
+
+const HEADING: &str = "# Tagscope listing:";
+
+/// What was read, before it is known what it is.
+struct Listing<'t> {
+    sheet: Sheet<'t>,
+    /// The bytes in a row, where there were rows.
+    width: Option<usize>,
+    /// The offset of the first row; the bytes before it are unknown.
+    start: usize,
+    assumptions: Vec<String>,
+}
+
+impl<'t> Listing<'t> {
+    fn new(text: &'t str) -> Self {
+        Self { sheet: Sheet::new(text), width: None, start: 0, assumptions: Vec::new() }
+    }
+
+    fn layout(&self) -> Layout {
+        recognise::layout(&self.sheet.memory, self.width)
+    }
+}
+
+fn parse(text: &str) -> Result<Listing<'_>, FileError> {
+    if let Some(bytes) = literal::read(text)? {
+        let mut listing = Listing::new(text);
+        listing.sheet.memory = bytes.into();
+        return Ok(listing);
+    }
+    let lines = line::split(text);
+    addressed::read(text, &lines).unwrap_or_else(|| plain::read(text, &lines))
+}
+
+pub(super) fn read_bytes(text: &str) -> Result<Memory, FileError> {
+    parse(text).map(|listing| listing.sheet.memory)
+}
+
+pub(super) fn read(source: &str) -> Result<Parsed, FileError> {
+    let text = without_colours(source);
+    let mut listing = parse(&text)?;
+    if let Some(image) = stated(source) {
+        return Ok(Parsed::from_sheet(Format::Listing, image, listing.sheet));
+    }
+    let mut layout = listing.layout();
+    if listing.start > 0 {
+        // Rows from the middle of a tag are a piece of it, unless their place makes them a whole with holes.
+        let piece: Memory = listing.sheet.memory.cells(listing.start..usize::MAX).collect();
+        let piece_layout = recognise::layout(&piece, listing.width);
+        if layout == Layout::Unknown || matches!(piece_layout, Layout::Tlv | Layout::Message) {
+            listing.sheet.drop_front(listing.start);
+            listing
+                .assumptions
+                .push(format!("The listing starts at byte {}, which is shown as byte 0.", listing.start));
+            layout = piece_layout;
+        }
+    }
+    let mut parsed = Parsed::from_sheet(Format::Pasted, Image::new(layout, Vec::new()), listing.sheet);
+    parsed.assumptions = [listing.assumptions, vec![recognised(&parsed.image)]].concat();
+    Ok(parsed)
+}
+
+/// The empty image that our own heading describes.
+fn stated(text: &str) -> Option<Image> {
+    let mut parts = text.trim_start().strip_prefix(HEADING)?.lines().next()?.split(',').map(str::trim);
+    let image = Image::new(Layout::from_key(parts.next()?)?, Vec::new());
+    Some(Image { chip: parts.next().and_then(Chip::named).filter(|chip| chip.layout() == image.layout), ..image })
+}
+
+/// Drops the escape sequences that a console colours its output with.
+fn without_colours(text: &str) -> Cow<'_, str> {
+    let mut parts = text.split("\x1b[");
+    let first = parts.next().unwrap_or_default();
+    let plain = |part: &str| {
+        part.trim_start_matches(|c: char| c.is_ascii_digit() || c == ';').get(1..).unwrap_or_default().to_owned()
+    };
+    if first.len() == text.len() {
+        text.into()
+    } else {
+        (first.to_owned() + &parts.map(plain).collect::<String>()).into()
+    }
+}
+
+/// A row for each page or block, after its offset in hex.
+pub(super) fn write(image: &Image) -> String {
+    let chip = image.chip.map(|chip| format!(", {}", chip.name)).unwrap_or_default();
+    let mut out = format!("{HEADING} {}{chip}\n", image.layout.key());
+    for start in (0..image.memory.len()).step_by(image.unit) {
+        _ = writeln!(out, "0x{start:04X}: {}", image.memory.hex(start..start + image.unit, " ", "??"));
+    }
+    out
+}

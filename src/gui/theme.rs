@@ -1,0 +1,164 @@
+//! Every colour, named for its job, in a light and a dark theme.
+
+use eframe::egui::{self, Color32, FontId, Stroke, TextStyle, vec2};
+
+use crate::field::{Role, Severity};
+
+pub(super) struct Palette {
+    /// Behind data: the hex view, the tree, text fields.
+    pub surface: Color32,
+    /// Behind bars, forms and dialogs.
+    pub panel: Color32,
+    pub control: Color32,
+    pub line: Color32,
+    pub text: Color32,
+    pub faint: Color32,
+    pub accent: Color32,
+    /// Text on the accent, error and success colours.
+    pub on_fill: Color32,
+    pub selection: Color32,
+    pub error: Color32,
+    pub warning: Color32,
+    pub success: Color32,
+    /// Behind identity, control, length, type and payload bytes.
+    tints: [Color32; 5],
+}
+
+#[expect(clippy::disallowed_methods, reason = "this is where colours are named")]
+const fn rgb(hex: u32) -> Color32 {
+    Color32::from_rgb((hex >> 16) as u8, (hex >> 8) as u8, hex as u8)
+}
+
+const LIGHT: Palette = Palette {
+    surface: rgb(0xffffff),
+    panel: rgb(0xf3f4f6),
+    control: rgb(0xe2e5ea),
+    line: rgb(0xc8cdd5),
+    text: rgb(0x111418),
+    faint: rgb(0x4d5561),
+    accent: rgb(0x0b5cad),
+    on_fill: rgb(0xffffff),
+    selection: rgb(0xcfe4fa),
+    error: rgb(0xb3261e),
+    warning: rgb(0x7a4f00),
+    success: rgb(0x0a6650),
+    tints: [rgb(0xe6d3f2), rgb(0xffcfa3), rgb(0xfcf4a0), rgb(0xaed5f7), rgb(0xdcf3e6)],
+};
+
+const DARK: Palette = Palette {
+    surface: rgb(0x15181d),
+    panel: rgb(0x1f232a),
+    control: rgb(0x323843),
+    line: rgb(0x414956),
+    text: rgb(0xeef0f3),
+    faint: rgb(0xaeb6c2),
+    accent: rgb(0x7dbcff),
+    on_fill: rgb(0x0c1014),
+    selection: rgb(0x1f3f61),
+    error: rgb(0xff9d94),
+    warning: rgb(0xf2c25b),
+    success: rgb(0x6fd8b4),
+    tints: [rgb(0x513a6b), rgb(0x6e3a12), rgb(0x6a6414), rgb(0x175286), rgb(0x1a3a2e)],
+};
+
+pub(super) const ROW_HEIGHT: f32 = 20.0;
+
+pub(super) fn mono() -> FontId {
+    FontId::monospace(13.0)
+}
+
+pub(super) fn body() -> FontId {
+    FontId::proportional(14.0)
+}
+
+impl Palette {
+    pub fn of(ui: &egui::Ui) -> &'static Self {
+        if ui.visuals().dark_mode { &DARK } else { &LIGHT }
+    }
+
+    /// The background and the text colour of a byte.
+    pub fn byte(&self, role: Role) -> (Color32, Color32) {
+        self.tints.get(role as usize).map_or((self.surface, self.faint), |tint| (*tint, self.text))
+    }
+
+    pub fn severity(&self, severity: Severity) -> Color32 {
+        match severity {
+            Severity::Error => self.error,
+            Severity::Warning => self.warning,
+            Severity::Note => self.faint,
+        }
+    }
+
+    fn apply(&self, style: &mut egui::Style) {
+        let sizes = [(TextStyle::Body, body()), (TextStyle::Button, body()), (TextStyle::Monospace, mono())];
+        style.text_styles.extend(
+            sizes.into_iter().chain([
+                (TextStyle::Small, FontId::proportional(12.5)),
+                (TextStyle::Heading, FontId::proportional(19.0)),
+            ]),
+        );
+        style.spacing.item_spacing = vec2(8.0, 6.0);
+        style.spacing.button_padding = vec2(8.0, 3.0);
+        style.spacing.interact_size.y = 22.0;
+        style.spacing.scroll = egui::style::ScrollStyle { bar_width: 8.0, ..egui::style::ScrollStyle::solid() };
+        style.interaction.selectable_labels = false;
+        style.animation_time = 0.0;
+        style.scroll_animation = egui::style::ScrollAnimation::none();
+        let visuals = &mut style.visuals;
+        (visuals.panel_fill, visuals.window_fill, visuals.extreme_bg_color, visuals.faint_bg_color) =
+            (self.panel, self.panel, self.surface, self.control);
+        (visuals.weak_text_color, visuals.error_fg_color, visuals.warn_fg_color) =
+            (Some(self.faint), self.error, self.warning);
+        (visuals.selection.bg_fill, visuals.selection.stroke) = (self.selection, Stroke::new(1.0, self.text));
+        visuals.window_stroke = Stroke::new(1.0, self.line);
+        // A blinking cursor would repaint a window that is at rest.
+        visuals.text_cursor.blink = false;
+        visuals.text_cursor.stroke.color = self.accent;
+        let widgets = &mut visuals.widgets;
+        let outlines = [
+            (&mut widgets.noninteractive, self.line),
+            (&mut widgets.inactive, self.line),
+            (&mut widgets.hovered, self.faint),
+            (&mut widgets.active, self.accent),
+            (&mut widgets.open, self.accent),
+        ];
+        for (widget, outline) in outlines {
+            (widget.bg_fill, widget.weak_bg_fill, widget.bg_stroke) =
+                (self.control, self.control, Stroke::new(1.0, outline));
+            (widget.fg_stroke.color, widget.corner_radius, widget.expansion) = (self.text, 4.into(), 0.0);
+        }
+    }
+}
+
+pub(super) fn install(context: &egui::Context) {
+    context.style_mut_of(egui::Theme::Light, |style| LIGHT.apply(style));
+    context.style_mut_of(egui::Theme::Dark, |style| DARK.apply(style));
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// As WCAG 2 defines it.
+    fn contrast(a: Color32, b: Color32) -> f32 {
+        let luminance = |colour: Color32| {
+            let linear = egui::Rgba::from(colour);
+            0.2126 * linear.r() + 0.7152 * linear.g() + 0.0722 * linear.b() + 0.05
+        };
+        (luminance(a) / luminance(b)).max(luminance(b) / luminance(a))
+    }
+
+    #[test]
+    fn all_text_has_a_contrast_of_at_least_four_and_a_half() {
+        for palette in [&LIGHT, &DARK] {
+            let inks = [palette.text, palette.faint, palette.accent, palette.error, palette.warning, palette.success];
+            let grounds = [palette.surface, palette.panel, palette.control, palette.selection];
+            let on_grounds = inks.into_iter().flat_map(|ink| grounds.map(|ground| (ground, ink)));
+            let on_fills =
+                [palette.accent, palette.error, palette.warning, palette.success].map(|fill| (fill, palette.on_fill));
+            for (ground, ink) in on_grounds.chain(on_fills).chain(Role::ALL.map(|role| palette.byte(role))) {
+                assert!(contrast(ground, ink) >= 4.5, "{ink:?} on {ground:?} has {}", contrast(ground, ink));
+            }
+        }
+    }
+}

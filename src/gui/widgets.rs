@@ -1,0 +1,186 @@
+//! The small pieces that every pane is built from. Icons are painted, so that no font can lack them.
+
+use std::sync::Arc;
+
+use eframe::egui::{
+    self, Color32, FontId, Galley, Painter, Pos2, Rect, Response, RichText, Role, Sense, Shape, Stroke, Ui, WidgetInfo,
+    vec2,
+};
+
+use super::theme::Palette;
+use crate::field::Severity;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Icon {
+    Up,
+    Down,
+    Right,
+    Close,
+}
+
+pub(super) fn paint_icon(painter: &Painter, icon: Icon, centre: Pos2, colour: Color32) {
+    let strokes: &[&[(f32, f32)]] = match icon {
+        Icon::Up => &[&[(-4.0, 2.0), (0.0, -2.0), (4.0, 2.0)]],
+        Icon::Down => &[&[(-4.0, -2.0), (0.0, 2.0), (4.0, -2.0)]],
+        Icon::Right => &[&[(-2.0, -4.0), (2.0, 0.0), (-2.0, 4.0)]],
+        Icon::Close => &[&[(-3.5, -3.5), (3.5, 3.5)], &[(-3.5, 3.5), (3.5, -3.5)]],
+    };
+    for points in strokes {
+        painter.line(points.iter().map(|(x, y)| centre + vec2(*x, *y)).collect(), Stroke::new(1.5, colour));
+    }
+}
+
+pub(super) fn icon_button(ui: &mut Ui, icon: Icon, label: &str, is_enabled: bool) -> Response {
+    let (rect, response) =
+        ui.allocate_exact_size(vec2(20.0, 20.0), if is_enabled { Sense::click() } else { Sense::hover() });
+    response.widget_info(|| WidgetInfo::labeled(Role::Button, is_enabled, label));
+    let palette = Palette::of(ui);
+    if is_enabled && (response.hovered() || response.has_focus()) {
+        ui.painter().rect(rect, 4, palette.control, ui.style().interact(&response).bg_stroke, egui::StrokeKind::Inside);
+    }
+    paint_icon(ui.painter(), icon, rect.center(), if is_enabled { palette.text } else { palette.line });
+    response.on_hover_text(label)
+}
+
+/// The button that a dialog or a screen is there for.
+pub(super) fn main_button(ui: &mut Ui, label: &str, fill: Color32, is_enabled: bool) -> Response {
+    let button = if is_enabled {
+        egui::Button::new(RichText::new(label).color(Palette::of(ui).on_fill)).fill(fill)
+    } else {
+        egui::Button::new(label)
+    };
+    let response = ui.add_enabled(is_enabled, button);
+    if response.has_focus() {
+        ui.painter().rect_stroke(
+            response.rect.expand(2.0),
+            5,
+            Stroke::new(1.5, Palette::of(ui).text),
+            egui::StrokeKind::Outside,
+        );
+    }
+    response
+}
+
+/// A different shape for each severity, so that colour is not needed to tell them apart.
+pub(super) fn paint_severity(painter: &Painter, palette: &Palette, severity: Severity, centre: Pos2) {
+    let colour = palette.severity(severity);
+    painter.add(match severity {
+        Severity::Error => Shape::rect_filled(Rect::from_center_size(centre, vec2(9.0, 9.0)), 1, colour),
+        Severity::Warning => Shape::convex_polygon(
+            [(0.0, -5.5), (5.5, 4.5), (-5.5, 4.5)].map(|(x, y)| centre + vec2(x, y)).into(),
+            colour,
+            Stroke::NONE,
+        ),
+        Severity::Note => Shape::circle_stroke(centre, 4.0, Stroke::new(1.5, colour)),
+    });
+}
+
+/// Filled where something is there, hollow where it is not.
+pub(super) fn lamp(ui: &mut Ui, colour: Color32, is_filled: bool) {
+    let (_, rect) = ui.allocate_space(vec2(10.0, 10.0));
+    ui.painter().circle(
+        rect.center(),
+        4.0,
+        if is_filled { colour } else { Color32::TRANSPARENT },
+        Stroke::new(1.5, colour),
+    );
+}
+
+/// One line of text, shortened to `width`.
+pub(super) fn line(ui: &Ui, text: &str, font: FontId, colour: Color32, width: f32) -> Arc<Galley> {
+    // What could not fit is not worth laying out.
+    let text = crate::field::text::shorten(text, (width / 3.0) as usize + 1);
+    let mut job = egui::text::LayoutJob::simple_singleline(text.into_owned(), font, colour);
+    job.wrap = egui::text::TextWrapping::truncate_at_width(width.max(0.0));
+    ui.painter().layout_job(job)
+}
+
+/// Paints [`line`] into `rect`, and gives its width.
+pub(super) fn paint_line(ui: &Ui, rect: Rect, text: &str, font: FontId, colour: Color32) -> f32 {
+    let galley = line(ui, text, font, colour, rect.width());
+    let size = galley.size();
+    ui.painter().galley(rect.left_center() - vec2(0.0, size.y / 2.0), galley, colour);
+    size.x
+}
+
+/// A full-width row of a list, to be painted by the caller.
+pub(super) fn list_row(ui: &mut Ui, height: f32, is_selected: bool, label: &str) -> Response {
+    let (rect, response) = ui.allocate_exact_size(vec2(ui.available_width(), height), Sense::click());
+    response.widget_info(|| WidgetInfo::selected(Role::Button, true, is_selected, label));
+    let palette = Palette::of(ui);
+    if is_selected || response.hovered() {
+        ui.painter().rect_filled(rect, 0, if is_selected { palette.selection } else { palette.panel });
+    }
+    if response.gained_focus() {
+        response.scroll_to_me(None);
+    }
+    focus_ring(ui, &response, rect);
+    response
+}
+
+pub(super) fn focus_ring(ui: &Ui, response: &Response, rect: Rect) {
+    if response.has_focus() {
+        ui.painter().rect_stroke(rect, 0, Stroke::new(1.0, Palette::of(ui).accent), egui::StrokeKind::Inside);
+    }
+}
+
+/// Keeps the arrow keys from moving the focus out of a painted widget that uses them.
+pub(super) fn hold_arrows(ui: &Ui, id: egui::Id) {
+    let filter = egui::EventFilter { horizontal_arrows: true, vertical_arrows: true, ..Default::default() };
+    ui.memory_mut(|memory| memory.set_focus_lock_filter(id, filter));
+}
+
+/// A text field whose name is read out but not shown.
+pub(super) fn named_field(ui: &mut Ui, name: &str, field: egui::TextEdit<'_>) -> Response {
+    ui.add(field).accessible_name(name)
+}
+
+pub(super) fn wrapped(ui: &mut Ui, text: impl Into<RichText>, colour: Color32) -> Response {
+    ui.add(egui::Label::new(text.into().color(colour)).wrap())
+}
+
+pub(super) fn paragraph(ui: &mut Ui, text: impl Into<RichText>) -> Response {
+    wrapped(ui, text, Palette::of(ui).text)
+}
+
+pub(super) fn remark(ui: &mut Ui, text: impl Into<RichText>) -> Response {
+    wrapped(ui, text, Palette::of(ui).faint)
+}
+
+pub(super) fn problem(ui: &mut Ui, text: impl Into<RichText>) -> Response {
+    wrapped(ui, text, Palette::of(ui).error)
+}
+
+pub(super) fn truncated(ui: &mut Ui, text: impl Into<RichText>) -> Response {
+    ui.add(egui::Label::new(text.into()).truncate())
+}
+
+/// A label in a column of fixed width, with `contents` beside it.
+pub(super) fn labelled<T>(ui: &mut Ui, width: f32, label: &str, contents: impl FnOnce(&mut Ui, egui::Id) -> T) -> T {
+    let row = |ui: &mut Ui| {
+        let size = vec2(width, ui.spacing().interact_size.y);
+        let label = ui.allocate_ui_with_layout(size, egui::Layout::left_to_right(egui::Align::Center), |ui| {
+            ui.set_min_size(size);
+            truncated(ui, RichText::new(label).color(Palette::of(ui).faint))
+        });
+        ui.vertical(|ui| contents(ui, label.inner.id)).inner
+    };
+    ui.horizontal_top(row).inner
+}
+
+/// A label with text beside it, their first lines level.
+pub(super) fn described(ui: &mut Ui, width: f32, label: &str, lines: &[&str]) {
+    ui.scope(|ui| {
+        ui.spacing_mut().interact_size.y = ui.text_style_height(&egui::TextStyle::Body);
+        labelled(ui, width, label, |ui, _| lines.iter().for_each(|line| _ = paragraph(ui, *line)));
+    });
+}
+
+pub(super) fn right_aligned<T>(ui: &mut Ui, contents: impl FnOnce(&mut Ui) -> T) -> T {
+    ui.with_layout(egui::Layout::right_to_left(egui::Align::Center), contents).inner
+}
+
+pub(super) fn card(ui: &Ui) -> egui::Frame {
+    let palette = Palette::of(ui);
+    egui::Frame::new().fill(palette.panel).stroke(Stroke::new(1.0, palette.line)).corner_radius(6).inner_margin(8)
+}

@@ -1,0 +1,265 @@
+//! Bytes to records, fields and findings. It never gives up: a fault is reported and the rest is salvaged.
+
+use std::ops::Range;
+
+use smallvec::SmallVec;
+
+use super::frame::{BEGIN, CHUNKED, END, Frame};
+use super::{Record, Tnf, rules, types};
+use crate::field::{Code, Field, Finding, Findings, Fix, Gathered, Ranges, Role, View, text};
+
+const MOST_RECORDS: usize = 10_000;
+const DEEPEST_NESTING: usize = 16;
+/// Bounds the tree for payloads that are lists, however large they are.
+const MOST_PAYLOAD_ITEMS: usize = 50_000;
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Message {
+    pub entries: Vec<Entry>,
+    /// The first fault in this message's own framing that makes Android discard all of it.
+    pub android_fault: Option<Code>,
+}
+
+/// A record and its place.
+#[derive(Clone, Debug)]
+pub(crate) struct Entry {
+    pub record: Record,
+    /// Its bytes within the message.
+    pub span: Range<usize>,
+    /// Its bytes in memory.
+    pub ranges: Ranges,
+    /// False where the bytes end before the record does.
+    pub whole: bool,
+    /// What the tree says of it: `URI`, `https://example.com`.
+    pub type_name: &'static str,
+    pub summary: String,
+    /// The message inside a Smart Poster or a handover record.
+    pub inner: Option<Message>,
+}
+
+/// The record whose payload is being decoded as a message. It gives local types their meaning.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Parent {
+    None,
+    Poster,
+    Handover,
+}
+
+pub(crate) struct Decoder<'a> {
+    findings: &'a mut Findings,
+    /// The record numbers that lead to the record in hand.
+    path: SmallVec<[usize; 4]>,
+    pub(super) parent: Parent,
+    android_fault: Option<Code>,
+    records_left: usize,
+    items_left: usize,
+}
+
+pub(crate) fn decode(bytes: View<'_>, findings: &mut Findings) -> (Vec<Field>, Message) {
+    let mut decoder = Decoder {
+        findings,
+        path: SmallVec::new(),
+        parent: Parent::None,
+        android_fault: None,
+        records_left: MOST_RECORDS,
+        items_left: MOST_PAYLOAD_ITEMS,
+    };
+    let (fields, message) = decoder.message(bytes, Parent::None);
+    rules::check_order(&message.entries, &mut decoder);
+    types::handover::check_references(&message.entries, &mut decoder);
+    (fields, message)
+}
+
+impl Decoder<'_> {
+    pub(super) fn report(&mut self, code: Code, ranges: impl Into<Ranges>, text: impl Into<String>) -> &mut Finding {
+        self.findings.add(code, ranges, text)
+    }
+
+    /// Reports a fault for which Android discards the message.
+    pub(super) fn reject(&mut self, code: Code, ranges: impl Into<Ranges>, text: impl Into<String>) -> &mut Finding {
+        self.android_fault.get_or_insert(code);
+        self.report(code, ranges, text)
+    }
+
+    /// The fix that gives the record in hand another payload.
+    pub(super) fn payload_fix(&self, payload: Vec<u8>) -> Fix {
+        Fix::Payload { path: self.path.to_vec(), payload }
+    }
+
+    /// The number of the record in hand, if it belongs to the outermost message.
+    pub(super) fn outermost_index(&self) -> Option<usize> {
+        self.path.first().copied().filter(|_| self.path.len() == 1)
+    }
+
+    /// Asks leave to add one more item of a list to the tree. `rest` is what stays folded if there is none.
+    pub(super) fn may_expand(&mut self, rest: View<'_>) -> bool {
+        if self.items_left == 1 {
+            let text = format!("The tree stops after {MOST_PAYLOAD_ITEMS} payload items; the rest is shown as bytes.");
+            self.report(Code::PayloadNotExpanded, rest, text);
+        }
+        self.items_left = self.items_left.saturating_sub(1);
+        self.items_left > 0
+    }
+
+    pub(super) fn message(&mut self, bytes: View<'_>, parent: Parent) -> (Vec<Field>, Message) {
+        if self.path.len() > DEEPEST_NESTING {
+            let text = format!("Messages are nested more than {DEEPEST_NESTING} deep; the rest is not decoded.");
+            self.report(Code::NestedTooDeep, bytes, text);
+            return (vec![bytes.hex_field("Not decoded", Role::Payload)], Message::default());
+        }
+        let outer = (std::mem::replace(&mut self.parent, parent), self.android_fault.take());
+        let (fields, entries) = self.records(bytes);
+        let message = Message { entries, android_fault: self.android_fault };
+        (self.parent, self.android_fault) = outer;
+        (fields, message)
+    }
+
+    fn records(&mut self, bytes: View<'_>) -> (Vec<Field>, Vec<Entry>) {
+        let (mut fields, mut entries, mut rest) = (Vec::new(), Vec::new(), bytes);
+        while !rest.is_empty() {
+            let start = bytes.len() - rest.len();
+            let chunks = self.chunks(&mut rest);
+            let Some(last) = chunks.last() else {
+                let text = format!("The message has more than {MOST_RECORDS} records; the rest is not decoded.");
+                self.report(Code::TooManyRecords, rest, text);
+                fields.push(rest.hex_field("Not decoded", Role::Payload));
+                break;
+            };
+            for (index, chunk) in chunks.iter().enumerate() {
+                self.check_begin(chunk, start == 0 && index == 0);
+            }
+            let span = start..bytes.len() - rest.len();
+            self.path.push(entries.len());
+            let (field, entry) = self.record(&chunks, bytes.slice(span.clone()), span);
+            self.path.pop();
+            fields.push(field);
+            entries.push(entry);
+            if !self.check_end(last, bytes, rest) {
+                fields.push(rest.data_field("Bytes after the message", Role::Unused));
+                break;
+            }
+        }
+        (fields, entries)
+    }
+
+    /// Cuts off the frames of one record. There are none once the limit is reached.
+    fn chunks<'v>(&mut self, rest: &mut View<'v>) -> SmallVec<[Frame<'v>; 1]> {
+        let mut chunks = SmallVec::new();
+        while self.records_left > 0
+            && let Some(frame) = Frame::cut(rest)
+        {
+            self.records_left -= 1;
+            chunks.push(frame);
+            let continued = rest.first().is_some_and(|flags| Tnf::from_flags(*flags) == Tnf::Unchanged);
+            if !frame.has(CHUNKED) || (frame.has(END) && !continued) {
+                break;
+            }
+        }
+        chunks
+    }
+
+    fn check_begin(&mut self, frame: &Frame<'_>, is_first: bool) {
+        let (code, text, label) = match (is_first, frame.has(BEGIN)) {
+            (true, false) => {
+                (Code::MessageBeginMissing, "The first record is not marked as the first (MB).", "Mark it")
+            }
+            (false, true) => (Code::MessageBeginRepeated, "A later record is marked as the first (MB).", "Unmark it"),
+            _ => return,
+        };
+        let flags = frame.flags_view();
+        let fix = Fix::Patch(flags.patch(&[frame.flags ^ BEGIN]));
+        self.reject(code, flags, text).offer(format!("{label} as the first record"), fix);
+    }
+
+    /// Checks the ME flag of a record's last frame. False if what follows is not records.
+    fn check_end(&mut self, frame: &Frame<'_>, message: View<'_>, rest: View<'_>) -> bool {
+        let flags = frame.flags_view();
+        let toggle = || Fix::Patch(flags.patch(&[frame.flags ^ END]));
+        match (frame.has(END), rest.is_empty()) {
+            (false, true) if frame.is_whole() => {
+                self.reject(Code::MessageEndMissing, flags, "The last record is not marked as the last (ME).")
+                    .offer("Mark it as the last record", toggle());
+            }
+            (true, false) if Frame::follows(rest) => {
+                self.reject(Code::MessageEndEarly, flags, "A record is marked as the last (ME), but another follows.")
+                    .offer("Unmark it as the last record", toggle());
+            }
+            (true, false) => {
+                self.report_trailing(frame, message, rest);
+                return false;
+            }
+            _ => {}
+        }
+        true
+    }
+
+    fn report_trailing(&mut self, frame: &Frame<'_>, message: View<'_>, rest: View<'_>) {
+        let extra = text::count(rest.len(), "byte");
+        let cause = match rest.first() {
+            Some(0xfe) => "The length around it is too large, as after a write that was cut off.",
+            _ => "One of the lengths is wrong.",
+        };
+        let longer = frame.payload.len() + rest.len();
+        let continues_text = text::as_text(&rest).is_some() && (longer < 256 || frame.payload_length.len() > 1);
+        let shorter = message[..message.len() - rest.len()].to_vec();
+        let repair = match self.parent {
+            _ if continues_text => {
+                Some((format!("Set the payload length to {longer}"), rules::length_fix(frame, longer)))
+            }
+            Parent::None => Some((format!("Drop the {extra}"), Fix::Message(shorter))),
+            Parent::Poster => Some((format!("Drop the {extra}"), self.payload_fix(shorter))),
+            Parent::Handover => None,
+        };
+        let text = format!("The last record is followed by {extra} that the message still counts. {cause}");
+        let finding = self.reject(Code::BytesAfterMessage, rest, text);
+        if let Some((label, fix)) = repair {
+            finding.offer(label, fix);
+        }
+    }
+
+    fn record(&mut self, chunks: &[Frame<'_>], whole: View<'_>, span: Range<usize>) -> (Field, Entry) {
+        let head = &chunks[0];
+        let mut joined = Gathered::default();
+        let payload = if chunks.len() == 1 {
+            head.payload
+        } else {
+            chunks.iter().for_each(|chunk| joined.append(chunk.payload));
+            joined.view()
+        };
+        let record =
+            Record { tnf: head.tnf(), kind: head.kind.to_vec(), id: head.id.to_vec(), payload: payload.to_vec() };
+        rules::check_record(chunks, &record, self);
+        let decoded = if head.has_header() {
+            types::decode(&record, payload, self)
+        } else {
+            types::Payload::new("Record", "cut short".into(), Vec::new())
+        };
+
+        let mut children = if chunks.len() == 1 { head.header_fields() } else { chunk_fields(chunks) };
+        if !payload.is_empty() {
+            children.push(payload.field("Payload", decoded.type_name, Role::Payload).with(decoded.fields));
+        }
+        let number = self.path.last().map_or(1, |index| index + 1);
+        let value = if decoded.summary.is_empty() { decoded.type_name.to_owned() } else { decoded.summary.clone() };
+        let field = whole.field(format!("Record {number}"), value, Role::Payload).with(children);
+        let entry = Entry {
+            record,
+            span,
+            ranges: field.ranges.clone(),
+            whole: chunks.iter().all(Frame::is_whole),
+            type_name: decoded.type_name,
+            summary: decoded.summary,
+            inner: decoded.inner,
+        };
+        (field, entry)
+    }
+}
+
+/// Each chunk's header; their payloads are shown joined.
+fn chunk_fields(chunks: &[Frame<'_>]) -> Vec<Field> {
+    let field = |(index, chunk): (usize, &Frame<'_>)| {
+        let carried = format!("carries {}", text::count(chunk.payload.len(), "byte"));
+        Field::group(format!("Chunk {}", index + 1), carried, chunk.header_fields())
+    };
+    chunks.iter().enumerate().map(field).collect()
+}

@@ -1,0 +1,20 @@
+//! NDEF messages: decoding with findings, editing through forms, and what phones do with them.
+
+mod decode;
+pub(crate) mod form;
+mod frame;
+mod message;
+pub(crate) mod phone;
+pub(crate) mod placeholder;
+mod record;
+mod rules;
+pub(crate) mod template;
+#[cfg(test)]
+pub(crate) mod tests;
+pub(crate) mod types;
+
+pub(crate) use decode::{Decoder, Entry, Message, decode};
+pub(crate) use frame::{extent, last_length_field, starts_like_message};
+pub(crate) use message::{Pieces, apply_fix, join};
+pub use record::Record;
+pub(crate) use record::Tnf;

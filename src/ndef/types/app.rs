@@ -1,0 +1,47 @@
+//! The Android Application Record, which names the app that a tap opens.
+
+use super::Payload;
+use crate::field::{Code, Role, View, text};
+use crate::ndef::form::{Editable, Input};
+use crate::ndef::{Decoder, Record, Tnf, placeholder};
+
+const TYPE: &str = "android.com:pkg";
+
+pub(crate) fn is_app(record: &Record) -> bool {
+    record.is(Tnf::External, TYPE)
+}
+
+fn problem(package: &str) -> Option<&'static str> {
+    let is_word = |word: &str| {
+        word.starts_with(|c: char| c.is_ascii_alphabetic())
+            && word.chars().all(|c| c.is_ascii_alphanumeric() || c == '_')
+    };
+    let is_valid = placeholder::any(package) || (package.contains('.') && package.split('.').all(is_word));
+    (!is_valid).then_some("A package name is two or more words joined by dots, such as com.example.app.")
+}
+
+pub(super) fn decode(payload: View<'_>, decoder: &mut Decoder<'_>) -> Payload {
+    if let Some(problem) = problem(&String::from_utf8_lossy(&payload)) {
+        decoder.report(Code::AppPackage, payload, problem);
+    }
+    let package = payload.data_field("Package", Role::Payload);
+    Payload::new("Android app", package.value.to_string(), vec![package])
+}
+
+#[derive(Clone, Debug, Default, PartialEq)]
+pub(crate) struct App(pub String);
+
+impl Editable for App {
+    fn read(record: &Record) -> Option<Self> {
+        is_app(record).then(|| text::as_text(&record.payload))?.map(|package| Self(package.into()))
+    }
+
+    fn record(&self) -> Record {
+        Record::new(Tnf::External, TYPE, self.0.as_bytes())
+    }
+
+    fn inputs(&mut self) -> Vec<Input<'_>> {
+        let problem = problem(&self.0);
+        vec![Input::line("Package", &mut self.0, "com.example.app").checked(problem)]
+    }
+}

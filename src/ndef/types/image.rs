@@ -1,0 +1,31 @@
+//! Pictures, such as a Smart Poster's icon.
+
+use super::Payload;
+use crate::field::{Role, View, text};
+use crate::ndef::Record;
+
+pub(crate) struct Format {
+    pub media_type: &'static str,
+    name: &'static str,
+    magic: &'static [u8],
+}
+
+const FORMATS: [Format; 3] = [
+    Format { media_type: "image/png", name: "PNG", magic: b"\x89PNG\r\n\x1a\n" },
+    Format { media_type: "image/jpeg", name: "JPEG", magic: b"\xff\xd8\xff" },
+    Format { media_type: "image/gif", name: "GIF", magic: b"GIF8" },
+];
+
+pub(crate) fn format(bytes: &[u8]) -> Option<&'static Format> {
+    FORMATS.iter().find(|format| bytes.starts_with(format.magic))
+}
+
+pub(super) fn is_image(record: &Record) -> bool {
+    record.media_type().is_some_and(|name| name.starts_with("image/"))
+}
+
+pub(super) fn decode(record: &Record, payload: View<'_>) -> Payload {
+    let name = format(&payload).map_or_else(|| text::data_preview(&record.kind), |format| format.name.into());
+    let summary = format!("{name} picture, {}", text::count(payload.len(), "byte"));
+    Payload::new("Picture", summary.clone(), vec![payload.field("Picture", summary, Role::Payload)])
+}

@@ -1,0 +1,85 @@
+//! JSON payloads as a tree whose values know their bytes.
+
+use std::fmt;
+
+use serde::de::{Deserializer, MapAccess, Visitor};
+use serde_json::value::RawValue;
+
+use super::Payload;
+use crate::field::{self, Code, Field, Role, View, text};
+use crate::ndef::{Decoder, Record, placeholder};
+
+const DEEPEST: usize = 16;
+/// Larger payloads fit on no tag, and each level of the tree parses its text again.
+const LARGEST: usize = 1 << 20;
+
+pub(crate) fn is_json(record: &Record) -> bool {
+    record.media_type().is_some_and(|name| name == "application/json" || name.ends_with("+json"))
+}
+
+/// A value as it stands between the quotes of a JSON string.
+pub(crate) fn escape(value: &str) -> String {
+    let quoted = serde_json::Value::from(value).to_string();
+    quoted[1..quoted.len() - 1].to_owned()
+}
+
+pub(super) fn decode(payload: View<'_>, decoder: &mut Decoder<'_>) -> Payload {
+    let plain = payload.data_field("Data", Role::Payload);
+    let summary = plain.value.to_string();
+    let fields = match serde_json::from_slice::<&RawValue>(payload.bytes()) {
+        Ok(_) if payload.len() > LARGEST => vec![plain],
+        Ok(root) => with_punctuation(vec![node("JSON".into(), root, payload, 0, decoder)], payload),
+        Err(_) if text::as_text(&payload).is_some_and(placeholder::any) => vec![plain],
+        Err(error) => {
+            decoder.report(Code::PayloadMalformed, payload, format!("The payload is not valid JSON: {error}."));
+            vec![plain]
+        }
+    };
+    Payload::new("JSON", summary, fields)
+}
+
+/// `value` borrows from `payload`, which gives its place.
+fn node(label: String, value: &RawValue, payload: View<'_>, depth: usize, decoder: &mut Decoder<'_>) -> Field {
+    let source = value.get();
+    let start = source.as_ptr().addr() - payload.as_ptr().addr();
+    let view = payload.slice(start..start + source.len());
+    let members = match source.as_bytes().first() {
+        _ if depth >= DEEPEST => None,
+        Some(b'{') => serde_json::Deserializer::from_str(source).deserialize_map(Members).ok(),
+        Some(b'[') => serde_json::from_str::<Vec<&RawValue>>(source)
+            .ok()
+            .map(|items| items.into_iter().enumerate().map(|(index, item)| (format!("[{index}]"), item)).collect()),
+        _ => None,
+    };
+    let Some(members) = members else {
+        let shown = serde_json::from_str::<String>(source).unwrap_or_else(|_| source.into());
+        return view.field(label, text::preview(&shown), Role::Payload);
+    };
+    let size = text::count(members.len(), "item");
+    let child = |(key, value): (String, &RawValue)| {
+        decoder.may_expand(view).then(|| node(text::preview(&key), value, payload, depth + 1, decoder))
+    };
+    let children = members.into_iter().map_while(child).collect();
+    view.field(label, size, Role::Payload).with(with_punctuation(children, view))
+}
+
+fn with_punctuation(mut fields: Vec<Field>, whole: View<'_>) -> Vec<Field> {
+    let rest = field::uncovered(&fields, &whole.ranges());
+    fields.extend((!rest.is_empty()).then(|| Field::new("Keys and punctuation", "", rest, Role::Type)));
+    fields
+}
+
+/// An object's members in their order, repeated keys included.
+struct Members;
+
+impl<'de> Visitor<'de> for Members {
+    type Value = Vec<(String, &'de RawValue)>;
+
+    fn expecting(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        out.write_str("an object")
+    }
+
+    fn visit_map<A: MapAccess<'de>>(self, mut map: A) -> Result<Self::Value, A::Error> {
+        std::iter::from_fn(|| map.next_entry().transpose()).collect()
+    }
+}

@@ -1,0 +1,64 @@
+//! Everything that can stop a job on a tag, each with its cause and the next step.
+
+use super::help;
+use crate::tag::plan::{Consent, Refusal};
+
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
+pub(crate) enum Failure {
+    #[error("The PC/SC service is not running. {}", help::START_SERVICE)]
+    NoService,
+    #[error(
+        "The system does not let this session use readers. Log in at the machine itself, or allow pcscd in polkit."
+    )]
+    Denied,
+    #[error("No contactless reader was found. Plug one in.")]
+    NoReader,
+    #[error("No contactless reader has \"{0}\" in its name. List the readers to see their names.")]
+    NoSuchReader(String),
+    #[error("There is no tag on the reader. Put one on it.")]
+    NoTag,
+    #[error("The tag left the reader. Put it back and hold it still.")]
+    TagGone,
+    #[error("Another program keeps resetting the tag. Close other NFC and smart-card programs.")]
+    Reset,
+    #[error("Another program is holding the tag. Close other NFC and smart-card programs.")]
+    Busy,
+    #[error("This is another tag than the one the job began with, so it was left alone. Put the first one back.")]
+    OtherTag,
+    #[error("Cancelled.")]
+    Cancelled,
+    #[error("The reader failed: {0}. Unplug it, plug it in again, and retry.")]
+    Reader(String),
+    #[error("This reader cannot {0}. Use an ACR122U, ACR1252U or ACR1552U.")]
+    Unable(&'static str),
+    #[error("The tag is protected by a password. Give the password and try again.")]
+    PasswordNeeded,
+    #[error("The tag rejected the password, which was tried once. Check it first: some tags block after a few tries.")]
+    WrongPassword,
+    #[error(transparent)]
+    Refused(#[from] Refusal),
+    #[error("{} Nothing was written.", .0.iter().map(|consent| consent.describe()).collect::<Vec<_>>().join(" "))]
+    NeedsConsent(Vec<Consent>),
+    #[error("{0} The tag was left as it was.")]
+    Unrecorded(String),
+    #[error("The tag refused the write to {0}. It may be locked or protected there; use another tag.")]
+    Rejected(String),
+    #[error(
+        "The tag does not hold what was written: {0} reads back differently. It may be worn out or fake; use another."
+    )]
+    Mismatch(String),
+    #[error("The write stopped after {done} of {total} steps. {cause} Writing again finishes the job.")]
+    Interrupted { done: usize, total: usize, cause: Box<Failure> },
+}
+
+impl Failure {
+    /// What lies behind an interruption.
+    pub fn cause(&self) -> &Self {
+        if let Self::Interrupted { cause, .. } = self { cause } else { self }
+    }
+
+    /// Whether the job can go on once the same tag is back.
+    pub fn is_resumable(&self) -> bool {
+        matches!(self.cause(), Self::TagGone | Self::OtherTag)
+    }
+}

@@ -1,0 +1,124 @@
+//! What an image means: the result of decoding it.
+
+use std::ops::Range;
+
+use super::survey::Survey;
+use super::{Image, Layout, Slot, layout};
+use crate::field::{Code, Field, Finding, Ranges, Severity};
+use crate::ndef::Message;
+use crate::ndef::phone::Preview;
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) enum State {
+    /// Too little was read to tell.
+    #[default]
+    Unread,
+    Blank,
+    NotFormatted,
+    /// Formatted, but with something other than a message in it.
+    NoMessage,
+    Empty,
+    Message,
+}
+
+impl State {
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Unread => "not fully read",
+            Self::Blank => "blank",
+            Self::NotFormatted => "not formatted",
+            Self::NoMessage => "formatted, no message",
+            Self::Empty => "formatted but empty",
+            Self::Message => "holds a message",
+        }
+    }
+}
+
+/// Why some bytes are not ordinary data.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Guard {
+    /// Set by the maker, or out of our reach.
+    Factory,
+    /// Reads as zeros whatever it holds.
+    Secret,
+    Lock,
+    Capabilities,
+    Configuration,
+    Trailer,
+}
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Analysis {
+    pub tree: Vec<Field>,
+    /// The most serious first.
+    pub findings: Vec<Finding>,
+    pub state: State,
+    /// The message as its container delimits it.
+    pub message: Option<Vec<u8>>,
+    pub records: Message,
+    pub phones: Preview,
+    /// Where a message can go.
+    pub slot: Option<Slot>,
+    /// The first unknown byte that stands between us and the message.
+    pub missing: Option<usize>,
+    /// The bytes of the message itself, once its length is known.
+    pub message_place: Ranges,
+    /// The first unknown byte that hides whether other TLVs follow the message.
+    pub follower_missing: Option<usize>,
+    /// The tag declares that it is not to be written.
+    pub read_only: bool,
+    pub locked: Ranges,
+    /// Writable only after the password.
+    pub protected: Ranges,
+    /// Overlaid by the chip on every read.
+    pub mirrored: Ranges,
+    pub guards: Vec<(Range<usize>, Guard)>,
+}
+
+impl Analysis {
+    pub fn of(image: &Image) -> Self {
+        let mut survey = Survey::new(image);
+        match image.layout {
+            Layout::Type1 => layout::type1::decode(&mut survey),
+            Layout::Type2 => layout::type2::decode(&mut survey),
+            Layout::Classic => layout::classic::decode(&mut survey),
+            Layout::Type3 => layout::type3::decode(&mut survey),
+            Layout::Type4 => layout::type4::decode(&mut survey),
+            Layout::Type5 => layout::type5::decode(&mut survey),
+            Layout::Tlv => layout::bare::decode_tlvs(&mut survey),
+            Layout::Message => layout::bare::decode_message(&mut survey),
+            Layout::Unknown => layout::bare::decode_unknown(&mut survey),
+        }
+        survey.finish()
+    }
+
+    pub fn errors(&self) -> impl Iterator<Item = &Finding> {
+        self.findings.iter().filter(|finding| finding.severity() == Severity::Error)
+    }
+
+    pub fn has_errors(&self) -> bool {
+        self.errors().next().is_some()
+    }
+
+    pub fn count(&self, code: Code) -> usize {
+        self.findings.iter().filter(|finding| finding.code == code).count()
+    }
+
+    pub fn guard_at(&self, offset: usize) -> Option<Guard> {
+        self.guards.iter().find(|(range, _)| range.contains(&offset)).map(|(_, guard)| *guard)
+    }
+
+    /// A line for each record, or the state where there are none.
+    pub fn summary(&self) -> Vec<String> {
+        const MOST_LINES: usize = 12;
+        let entries = &self.records.entries;
+        let line = |entry: &crate::ndef::Entry| match entry.summary.as_str() {
+            "" => entry.type_name.to_owned(),
+            summary => format!("{}: {summary}", entry.type_name),
+        };
+        let mut lines: Vec<_> = entries.iter().take(MOST_LINES).map(line).collect();
+        lines.extend((entries.len() > MOST_LINES).then(|| format!("and {} more", entries.len() - MOST_LINES)));
+        lines.extend(entries.is_empty().then(|| format!("({})", self.state.name())));
+        lines
+    }
+}

@@ -1,0 +1,108 @@
+//! NXP's originality signature: ECDSA on secp128r1 over the unhashed UID. It shows that NXP signed the UID,
+//! not that the chip is genuine, because a clone can copy both.
+
+use num_bigint::BigUint;
+
+use super::chip::Config;
+use super::{Image, Layout};
+
+const P: u128 = 0xFFFFFFFDFFFFFFFFFFFFFFFFFFFFFFFF;
+const N: u128 = 0xFFFFFFFE0000000075A30D1B9038A115;
+const GENERATOR: [u128; 2] = [0x161FF7528B899B2D0C28607CA52C5B86, 0xCF5AC8395BAFEB13C02DA292DDED7A83];
+const NTAG21X_KEY: [u128; 2] = [0x494E1A386D3D3CFE3DC10E5DE68A499B, 0x1C202DB5B132393E89ED19FE5BE8BC61];
+const ULTRALIGHT_EV1_KEY: [u128; 2] = [0x90933BDCD6E99B4E255E3DA55389A827, 0x564E11718E017292FAF23226A96614B8];
+const SLIX2_KEY: [u128; 2] = [0x8878A2A2D3EEC336B4F261A082BD71F9, 0xBE11C4E2E896648B32EFA59CEA6E59F0];
+
+/// `None` where we hold no public key for the chip.
+pub(super) fn verify(image: &Image, signature: &[u8]) -> Option<bool> {
+    let (chip, mut uid) = (image.chip?, image.uid()?);
+    let key = match chip.type2() {
+        Some(spec) if spec.config == Config::I2c => return None,
+        Some(spec) if spec.version?[0] == 3 => ULTRALIGHT_EV1_KEY,
+        Some(_) => NTAG21X_KEY,
+        None if chip.layout() == Layout::Type5 && chip.name == "ICODE SLIX2" => {
+            uid.reverse();
+            SLIX2_KEY
+        }
+        None => return None,
+    };
+    (signature.len() == 32).then(|| is_signed(key, &uid, signature))
+}
+
+fn is_signed(key: [u128; 2], message: &[u8], signature: &[u8]) -> bool {
+    let (p, n) = (BigUint::from(P), BigUint::from(N));
+    let (r, s) = (BigUint::from_bytes_be(&signature[..16]), BigUint::from_bytes_be(&signature[16..]));
+    let Some(inverse) = s.modinv(&n).filter(|_| r < n && s < n) else { return false };
+    let terms = [(BigUint::from_bytes_be(message) * &inverse % &n, GENERATOR), (&r * &inverse % &n, key)];
+    let mut sum: Option<Point> = None;
+    for bit in (0..128).rev() {
+        sum = sum.map(|point| point.doubled(&p));
+        for (_, [x, y]) in terms.iter().filter(|(factor, _)| factor.bit(bit)) {
+            let (x, y) = (BigUint::from(*x), BigUint::from(*y));
+            sum = match sum {
+                Some(point) => point.plus(&x, &y, &p),
+                None => Some(Point { x, y, z: 1_u8.into() }),
+            };
+        }
+    }
+    sum.and_then(|point| Some(point.x * (&point.z * &point.z).modinv(&p)? % &p % &n)) == Some(r)
+}
+
+/// Jacobian coordinates, which need no division until the end.
+struct Point {
+    x: BigUint,
+    y: BigUint,
+    z: BigUint,
+}
+
+fn minus(a: BigUint, b: BigUint, p: &BigUint) -> BigUint {
+    (a + p - b % p) % p
+}
+
+impl Point {
+    /// For a curve whose `a` is -3.
+    fn doubled(&self, p: &BigUint) -> Self {
+        let (zz, yy) = (&self.z * &self.z % p, &self.y * &self.y % p);
+        let slope = minus(self.x.clone(), zz.clone(), p) * (&self.x + zz) * 3_u8 % p;
+        let s = &self.x * &yy * 4_u8 % p;
+        let x = minus(&slope * &slope, &s * 2_u8, p);
+        let y = minus(slope * minus(s, x.clone(), p), &yy * &yy * 8_u8, p);
+        Self { x, y, z: &self.y * &self.z * 2_u8 % p }
+    }
+
+    /// `None` is the point at infinity.
+    fn plus(&self, x: &BigUint, y: &BigUint, p: &BigUint) -> Option<Self> {
+        let zz = &self.z * &self.z % p;
+        let (run, rise) = (minus(x * &zz, self.x.clone(), p), minus(y * zz * &self.z, self.y.clone(), p));
+        if run == BigUint::ZERO {
+            return (rise == BigUint::ZERO).then(|| self.doubled(p));
+        }
+        let squared = &run * &run % p;
+        let (cubed, v) = (&squared * &run % p, &self.x * squared % p);
+        let x = minus(&rise * &rise, &cubed + &v * 2_u8, p);
+        let y = minus(rise * minus(v, x.clone(), p), &self.y * cubed, p);
+        Some(Self { x, y, z: &self.z * run % p })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::ndef::tests::bytes;
+
+    #[test]
+    fn published_signatures_verify_and_altered_ones_do_not() {
+        let vectors = [
+            (NTAG21X_KEY, "04E10CDA993C80", "8B76052EE42F5567BEB53238B3E3F9950707C0DCC956B5C5EFCFDB709B2D82B3"),
+            (ULTRALIGHT_EV1_KEY, "04C1285A373080", "CEA2EB0B3C95D0844A95B824A7553703B3702378033BF0987899DB70151A19E7"),
+            (SLIX2_KEY, "838ED22A080104E0", "CAE8183CB4823C765AFDEB78C9D66C959990FD52A5820E76E1D6E025D76EAD79"),
+        ];
+        for (key, uid, signature) in vectors {
+            let (mut uid, signature) = (bytes(uid), bytes(signature));
+            assert!(is_signed(key, &uid, &signature));
+            assert!(!is_signed(key, &uid, &[0; 32]));
+            uid[3] ^= 1;
+            assert!(!is_signed(key, &uid, &signature));
+        }
+    }
+}

@@ -1,0 +1,136 @@
+//! Planning the write of a message, with formatting and the mirror where they are called for.
+
+use super::order::{tear_safe, unit_steps};
+use super::{Consent, Plan, Refusal, Step, WriteOptions};
+use crate::field::{Code, Ranges, text};
+use crate::ndef::template::{self, Mirrored};
+use crate::tag::chip::Config;
+use crate::tag::layout::type2_config::{self, ACCESS, COUNTER_ON, MIRROR, MIRROR_PAGE};
+use crate::tag::layout::{classic, type2};
+use crate::tag::{Analysis, Guard, Image, Layout, Slot, State, factory};
+
+pub(super) fn plan(image: &Image, analysis: &Analysis, message: &[u8], options: WriteOptions) -> Result<Plan, Refusal> {
+    let needs_format = matches!(analysis.state, State::Blank | State::NotFormatted);
+    let base = if needs_format { formatted(image)? } else { image.clone() };
+    let slot = if needs_format { Analysis::of(&base).slot } else { analysis.slot.clone() };
+    let unread = analysis.missing.or(analysis.follower_missing).filter(|_| !needs_format);
+    let slot = match (slot, unread) {
+        (_, Some(offset)) if offset < image.memory.len().min(type2::REACHABLE_END) || image.layout != Layout::Type2 => {
+            return Err(Refusal::unread(image, offset));
+        }
+        (slot, _) => slot.ok_or_else(|| Refusal::NotWritable(image.chip_name().to_owned()))?,
+    };
+    let mirrored = template::mirrored(message);
+    let message = mirrored.as_ref().map_or(message, |mirrored| &mirrored.message);
+
+    let too_big = || Refusal::TooBig { needed: message.len(), capacity: slot.capacity().unwrap_or(0) };
+    let mut target = Image { memory: slot.place(&base.memory, message).ok_or_else(too_big)?, ..base.clone() };
+    let mut used = slot.ranges.slice(0..slot.render(message).len());
+    if options.wipe {
+        let reachable =
+            slot.ranges.below(if image.layout == Layout::Type2 { type2::REACHABLE_END } else { usize::MAX });
+        reachable.without(&used).offsets().for_each(|offset| target.memory.set(offset, Some(0)));
+        used = Ranges::union([&used, &reachable]);
+    }
+    // What lies under a mirror cannot be read, so it counts as changed.
+    let hidden = analysis.mirrored.without(&analysis.mirrored.without(&used));
+    let changed = Ranges::union([&base.memory.differences(&target.memory), &hidden]);
+    let mirror_steps = configure_mirror(&mut target, &slot, mirrored.as_ref(), options)?;
+
+    let steps = match image.layout {
+        _ if !needs_format => tear_safe(&image.memory, &target, &slot, &changed, mirror_steps)?,
+        // A new file holds whatever the chip had there, so nothing in it counts as unchanged.
+        Layout::Type4 => tear_safe(&base.memory, &target, &slot, &used, mirror_steps)?,
+        _ => formatting_steps(image, &target)?,
+    };
+    let mut plan =
+        Plan { creates_application: needs_format && image.layout == Layout::Type4, ..Plan::of(target, steps) };
+    if analysis.read_only && !plan.is_empty() {
+        return Err(Refusal::ReadOnly);
+    }
+    plan.consents.extend(needs_format.then_some(Consent::Format));
+    advise(&mut plan, analysis, message, mirrored.is_some());
+    Ok(plan)
+}
+
+fn formatted(image: &Image) -> Result<Image, Refusal> {
+    match image.layout {
+        Layout::Type3 => Err(Refusal::Unformattable("a FeliCa needs NDEF switched on by its maker's tools")),
+        Layout::Type4 if !image.chip.is_some_and(|chip| chip.is_desfire()) => {
+            Err(Refusal::NotWritable(image.chip_name().to_owned()))
+        }
+        // The first DESFire knows only mapping 1.0 and has no ISO file names.
+        Layout::Type4 if image.fact(crate::tag::Fact::Version).and_then(|version| version.get(3)) == Some(&0) => {
+            Err(Refusal::Unformattable("it is a DESFire from before EV1"))
+        }
+        _ => factory::formatted(image).map_err(Refusal::Unformattable),
+    }
+}
+
+/// Whatever announces the format is written last, so that a tag pulled away is still plainly unformatted.
+fn formatting_steps(image: &Image, target: &Image) -> Result<Vec<Step>, Refusal> {
+    let mut steps = unit_steps(target, &image.memory.differences(&target.memory))?;
+    let formatted = Analysis::of(target);
+    steps.sort_by_key(|step| match (image.layout, formatted.guard_at(step.offset)) {
+        (Layout::Classic, _) => usize::from(classic::sector_of(step.offset) == 0),
+        (_, Some(Guard::Capabilities)) => 1 + usize::from(step.offset == 0),
+        _ => 0,
+    });
+    Ok(steps)
+}
+
+/// Sets the mirror's configuration in `target`, and gives the steps that write it.
+fn configure_mirror(
+    target: &mut Image,
+    slot: &Slot,
+    wanted: Option<&Mirrored>,
+    options: WriteOptions,
+) -> Result<Vec<Step>, Refusal> {
+    if wanted.is_none() && !(options.stop_mirror && type2_config::active_mirror(target).is_some()) {
+        return Ok(Vec::new());
+    }
+    let unsupported = || Refusal::unsupported("A mirror", "an NTAG213, 215 or 216", target);
+    let chip = target.chip.filter(|chip| chip.type2().is_some_and(|spec| spec.config == Config::PasswordAndMirror));
+    let at = chip.and_then(|chip| chip.password_config()).ok_or_else(unsupported)?;
+    let mut config: [u8; 8] = target.memory.array(at).ok_or_else(|| Refusal::unread(target, at))?;
+    config[MIRROR] &= 0x0f;
+    config[MIRROR_PAGE] = 0;
+    if let Some(Mirrored { message, mirror, position }) = wanted {
+        let first = slot.header(message.len()).len() + position;
+        let place = slot.ranges.slice(first..first + mirror.filler().len());
+        let [range] = place.as_slice() else {
+            return Err(Refusal::Forbidden(target.places(&place), "the mirror would cross a reserved area"));
+        };
+        config[MIRROR] |= (*mirror as u8) << 6 | ((range.start % type2::PAGE) as u8) << 4;
+        config[MIRROR_PAGE] = (range.start / type2::PAGE) as u8;
+        config[ACCESS] |= if *mirror as u8 & 2 == 0 { 0 } else { COUNTER_ON };
+    }
+    let old = target.memory.clone();
+    target.memory.write(at, &config);
+    unit_steps(target, &old.differences(&target.memory))
+}
+
+fn advise(plan: &mut Plan, before: &Analysis, message: &[u8], wants_mirror: bool) {
+    let alone = Analysis::of(&Image::message(message.to_vec()));
+    if let Some(error) = alone.errors().next() {
+        plan.consents.push(Consent::Faulty);
+        plan.cautions.push(error.text.clone());
+    }
+    if alone.count(Code::UriPlaceholder) > 0 {
+        plan.cautions
+            .push("The address has a placeholder, which is written as it stands. A batch would fill it in.".into());
+    }
+    if matches!(before.state, State::NotFormatted | State::NoMessage) && !plan.creates_application {
+        plan.cautions.push("The tag may hold another application's data, which this overwrites.".into());
+    }
+    if let Some((mirror, range)) = type2_config::active_mirror(&plan.target) {
+        let (name, place) = (mirror.name(), plan.target.places(&range.clone().into()));
+        plan.cautions.push(match wants_mirror {
+            true => format!("The chip will show its {name} in {place} on every read."),
+            false => {
+                format!("A {name} mirror is on, and will overlay {} in {place}.", text::count(range.len(), "byte"))
+            }
+        });
+        plan.unverifiable = range.into();
+    }
+}

@@ -1,0 +1,189 @@
+//! A write is a value first: an ordered list of steps, made and checked with no I/O.
+
+mod message;
+mod order;
+mod protect;
+mod raw;
+mod refusal;
+#[cfg(test)]
+mod tests;
+
+use std::fmt;
+use std::ops::Range;
+
+pub(crate) use refusal::Refusal;
+
+use super::layout::type2;
+use super::{Analysis, Image, Layout};
+use crate::field::Ranges;
+
+/// A Type 2 password. It prints as stars, so that no log can hold it.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) struct Password(pub [u8; 4]);
+
+impl fmt::Debug for Password {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        out.write_str("****")
+    }
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) struct WriteOptions {
+    /// Zero the data area after the message.
+    pub wipe: bool,
+    /// Switch off a mirror that the new message does not ask for.
+    pub stop_mirror: bool,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) enum Job {
+    Write(Vec<u8>, WriteOptions),
+    /// New values for single bytes.
+    Raw(Vec<(usize, u8)>),
+    Lock,
+    SetPassword {
+        password: Password,
+        guards_reads: bool,
+    },
+    ClearPassword,
+}
+
+impl Job {
+    /// Writes back a backup's ordinary data: not its locks, CC, configuration or keys.
+    pub fn restoring(backup: &Image) -> Self {
+        let analysis = Analysis::of(backup);
+        let data =
+            (0..backup.memory.len()).filter(|at| analysis.guard_at(*at).is_none() && !analysis.mirrored.contains(*at));
+        Self::Raw(data.filter_map(|offset| Some((offset, backup.memory.byte(offset)?))).collect())
+    }
+}
+
+/// Something that a person must agree to, one by one.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Consent {
+    Format,
+    Faulty,
+    Lock,
+    Capabilities,
+    Configuration,
+    Trailer,
+}
+
+impl Consent {
+    pub fn is_permanent(self) -> bool {
+        self != Self::Faulty
+    }
+
+    /// What is being agreed to.
+    pub fn describe(self) -> &'static str {
+        match self {
+            Self::Format => "The tag is not formatted. Formatting it for NDEF may not be reversible.",
+            Self::Faulty => "The message has errors, and phones may ignore it.",
+            Self::Lock => "Locking is permanent: the locked pages can never be written again.",
+            Self::Capabilities => "The capability container changes. On a Type 2 tag its bits can never be cleared.",
+            Self::Configuration => "Configuration bytes change. A wrong value can shut you out of the tag for good.",
+            Self::Trailer => {
+                "Sector keys or access bits change. A wrong value can shut you out of the sector for good."
+            }
+        }
+    }
+}
+
+/// One write: a page, a block, or a stretch of a Type 4 file.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Step {
+    pub offset: usize,
+    pub data: Vec<u8>,
+}
+
+impl Step {
+    pub fn range(&self) -> Range<usize> {
+        self.offset..self.offset + self.data.len()
+    }
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Plan {
+    /// The tag as it will be.
+    pub target: Image,
+    /// A DESFire's NDEF application is created before the steps.
+    pub creates_application: bool,
+    pub steps: Vec<Step>,
+    /// Bytes that do not read back as they were written.
+    pub unverifiable: Ranges,
+    pub consents: Vec<Consent>,
+    /// Worth reading first, but no reason to stop.
+    pub cautions: Vec<String>,
+    pub needs_password: bool,
+    /// The password that the tag has afterwards, if the plan sets one.
+    pub new_password: Option<Password>,
+}
+
+impl Plan {
+    pub fn new(image: &Image, job: &Job) -> Result<Self, Refusal> {
+        if !matches!(image.layout, Layout::Type2 | Layout::Classic | Layout::Type3 | Layout::Type4 | Layout::Type5) {
+            return Err(Refusal::NotWritable(image.chip_name().to_owned()));
+        }
+        let analysis = Analysis::of(image);
+        let mut plan = match job {
+            Job::Write(message, options) => message::plan(image, &analysis, message, *options)?,
+            Job::Raw(edits) => raw::plan(image, &analysis, edits)?,
+            Job::Lock => protect::lock(image, &analysis)?,
+            Job::SetPassword { password, guards_reads } => protect::set_password(image, *password, *guards_reads)?,
+            Job::ClearPassword => protect::clear_password(image, &analysis)?,
+        };
+        plan.check_reach(image, &analysis)?;
+        plan.unverifiable = Ranges::union([&plan.unverifiable, &analysis.mirrored]);
+        plan.consents.sort();
+        plan.consents.dedup();
+        Ok(plan)
+    }
+
+    fn of(target: Image, steps: Vec<Step>) -> Self {
+        let (unverifiable, consents, cautions) = Default::default();
+        Self {
+            target,
+            creates_application: false,
+            steps,
+            unverifiable,
+            consents,
+            cautions,
+            needs_password: false,
+            new_password: None,
+        }
+    }
+
+    /// Every byte that a step writes.
+    pub fn written(&self) -> Ranges {
+        self.steps.iter().map(Step::range).collect()
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.steps.is_empty() && !self.creates_application
+    }
+
+    /// Refuses steps that the tag would refuse halfway, or whose old contents could not be backed up.
+    fn check_reach(&mut self, image: &Image, analysis: &Analysis) -> Result<(), Refusal> {
+        let written = self.written();
+        let locked = written.without(&written.without(&analysis.locked));
+        if !locked.is_empty() {
+            return Err(Refusal::Locked(image.places(&locked)));
+        }
+        if image.layout == Layout::Type2 && written.end().is_some_and(|end| end > type2::REACHABLE_END) {
+            return Err(Refusal::SecondSector);
+        }
+        let lock_page = image.chip.and_then(|chip| chip.type2()).filter(|spec| spec.dynamic_lock.is_some());
+        let lock_page =
+            lock_page.map(|spec| image.unit_range(spec.user_end)).filter(|page| page.end <= type2::REACHABLE_END);
+        // A key is written without being known; everything else is read first.
+        let keys =
+            analysis.guards.iter().filter(|(_, guard)| *guard == super::Guard::Trailer).map(|(range, _)| range.clone());
+        let needed: Ranges =
+            written.without(&keys.collect()).iter().chain(lock_page.filter(|_| !self.is_empty())).collect();
+        if let Some(offset) = image.memory.first_unknown(&needed).filter(|_| !self.creates_application) {
+            return Err(Refusal::unread(image, offset));
+        }
+        self.needs_password = written.iter().any(|range| analysis.protected.overlaps(&range));
+        Ok(())
+    }
+}

@@ -1,0 +1,46 @@
+//! Why a tag is not written, said before the first write.
+
+use crate::tag::{Image, Layout, factory};
+
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+pub(crate) enum Refusal {
+    #[error("The message has {needed} bytes, but this tag holds {capacity}. {}", factory::chips_that_fit(*needed))]
+    TooBig { needed: usize, capacity: usize },
+    #[error("The tag is locked where it would have to change ({0}). Use another tag.")]
+    Locked(String),
+    #[error("The tag is marked read-only. Use another tag.")]
+    ReadOnly,
+    #[error("The tag hides {0} behind a password. Give the password and try again.")]
+    Hidden(String),
+    #[error("No published key opens {0}. Give the sector's key and try again.")]
+    KeyNeeded(String),
+    #[error("{0} could not be read, so it is not safe to write there. Read the tag again.")]
+    Unread(String),
+    #[error("The tag cannot be formatted, because {0}. Use another tag.")]
+    Unformattable(&'static str),
+    #[error("Tagscope does not write this kind of card ({0}). Use an NTAG or another NDEF tag.")]
+    NotWritable(String),
+    #[error("The message reaches past page 255, which cannot be written safely over PC/SC. Shorten it.")]
+    SecondSector,
+    #[error("{0} needs {1}, and this is {2}.")]
+    Unsupported(&'static str, &'static str, String),
+    #[error("Write a message before locking the tag: it has none, and would stay useless for good.")]
+    NothingToLock,
+    #[error("The edit at {0} cannot be written: {1}. Undo that edit.")]
+    Forbidden(String, &'static str),
+}
+
+impl Refusal {
+    pub fn unread(image: &Image, offset: usize) -> Self {
+        let place = image.places(&offset.into());
+        match image.layout {
+            Layout::Type2 => Self::Hidden(place),
+            Layout::Classic => Self::KeyNeeded(place),
+            _ => Self::Unread(crate::field::text::capitalised(&place)),
+        }
+    }
+
+    pub(super) fn unsupported(what: &'static str, needs: &'static str, image: &Image) -> Self {
+        Self::Unsupported(what, needs, format!("a {}", image.chip_name()).replace("a NTAG", "an NTAG"))
+    }
+}

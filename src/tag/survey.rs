@@ -1,0 +1,248 @@
+//! An analysis in the making, with the steps that every layout shares.
+
+use std::ops::Range;
+
+use super::{Analysis, Fact, Guard, Image, Layout, Memory, State, layout, originality};
+use crate::field::{self, Code, Field, Finding, Findings, Fix, Gathered, Label, Ranges, Role, text};
+use crate::ndef::phone::{Obstacles, Preview};
+use crate::ndef::{self};
+
+pub(super) struct Survey<'a> {
+    pub image: &'a Image,
+    pub memory: &'a Memory,
+    pub findings: Findings,
+    pub obstacles: Obstacles,
+    pub out: Analysis,
+}
+
+impl<'a> Survey<'a> {
+    pub fn new(image: &'a Image) -> Self {
+        let (findings, obstacles, out) = Default::default();
+        Self { image, memory: &image.memory, findings, obstacles, out }
+    }
+
+    pub fn report(&mut self, code: Code, ranges: impl Into<Ranges>, text: impl Into<String>) -> &mut Finding {
+        self.findings.add(code, ranges.into().below(self.memory.len()), text)
+    }
+
+    pub fn guard(&mut self, range: Range<usize>, guard: Guard) {
+        self.out.guards.push((range, guard));
+    }
+
+    /// A field that `describe` explains if all of it was read. It has no ranges if it lies past the end.
+    pub fn field<V: Into<Label>>(
+        &self,
+        label: impl Into<Label>,
+        ranges: impl Into<Ranges>,
+        role: Role,
+        describe: impl FnOnce(&[u8]) -> V,
+    ) -> Field {
+        let ranges = ranges.into();
+        let present = ranges.below(self.memory.len());
+        match self.memory.first_unknown(&ranges) {
+            Some(_) => Field::new(label, "not read", present, Role::Unknown),
+            None => Field::new(label, describe(&self.gather(&ranges).view()), present, role),
+        }
+    }
+
+    pub fn hex(&self, label: impl Into<Label>, ranges: impl Into<Ranges>, role: Role) -> Field {
+        self.field(label, ranges, role, text::hex_preview)
+    }
+
+    /// A one-byte field, to which `explain` adds bit fields if it was read.
+    pub fn bits(&self, label: impl Into<Label>, offset: usize, explain: impl FnOnce(Field, u8) -> Field) -> Field {
+        let field = self.hex(label, offset, Role::Control);
+        match self.memory.byte(offset) {
+            Some(byte) => explain(field, byte),
+            None => field,
+        }
+    }
+
+    pub fn gather(&self, ranges: &Ranges) -> Gathered {
+        Gathered::from_memory(self.memory.zero_filled(), ranges)
+    }
+
+    /// The bytes along `ranges`, up to the first unknown one.
+    pub fn gather_known(&self, ranges: &Ranges) -> Gathered {
+        self.gather(&ranges.below(self.memory.first_unknown(ranges).unwrap_or(usize::MAX)))
+    }
+
+    pub fn push(&mut self, field: Field) {
+        self.out.tree.extend((!field.ranges.is_empty()).then_some(field));
+    }
+
+    pub fn push_group(&mut self, label: impl Into<Label>, value: impl Into<Label>, children: Vec<Field>) {
+        self.push(group(label, value, children));
+    }
+
+    /// Bytes that belong to no structure: free, holding something, or unread.
+    pub fn remainder(&self, ranges: &Ranges, label: &'static str) -> Vec<Field> {
+        let ranges = ranges.below(self.memory.len());
+        let unread = Ranges::of_offsets(ranges.offsets().filter(|offset| self.memory.byte(*offset).is_none()));
+        let known = ranges.without(&unread);
+        let bytes = self.gather(&known);
+        let used = bytes.view().iter().rposition(|byte| *byte != 0).map_or(0, |last| last + 1);
+        let sized = |label, ranges: Ranges, role| Field::new(label, text::count(ranges.len(), "byte"), ranges, role);
+        let fields = [
+            bytes.view().slice(0..used).data_field(label, Role::Unused),
+            sized("Free", known.skip(used), Role::Unused),
+            sized("Not read", unread, Role::Unknown),
+        ];
+        fields.into_iter().filter(|field| !field.ranges.is_empty()).collect()
+    }
+
+    /// Notes that the message cannot be found until `offset` is read.
+    pub fn lacks(&mut self, offset: usize) {
+        self.out.missing.get_or_insert(offset);
+    }
+
+    /// Settles the state of a tag that has no NDEF structure; `marker` is where that would be declared.
+    pub fn unformatted(&mut self, marker: impl Into<Ranges>, user_memory: &Ranges) {
+        let mut contents = user_memory.offsets().filter_map(|offset| self.memory.byte(offset));
+        let (state, code, text) = if contents.all(|byte| byte == 0 || byte == 0xff) {
+            (State::Blank, Code::Blank, "The tag is blank: it has no data, and is not yet formatted for NDEF.")
+        } else {
+            (State::NotFormatted, Code::NotFormatted, "The tag is not formatted for NDEF; its data is of another kind.")
+        };
+        self.out.state = state;
+        self.report(code, marker, text);
+    }
+
+    pub fn read_only(&mut self, marker: impl Into<Ranges>) {
+        self.out.read_only = true;
+        self.report(Code::ReadOnly, marker, "The tag is marked read-only.");
+    }
+
+    /// Decodes the message that `length` says has `claimed` bytes at the start of `room`.
+    pub fn message(&mut self, room: &Ranges, claimed: usize, length: &Ranges) -> Vec<Field> {
+        let place = room.slice(0..claimed);
+        if claimed > room.len() {
+            let text = format!("The length says {}, but only {} fit.", text::count(claimed, "byte"), room.len());
+            let bytes = self.gather_known(room);
+            let finding = self.report(Code::LengthOverrun, length.clone(), text);
+            if let Some(extent) = ndef::extent(&bytes.view()) {
+                finding.offer(format!("Set the length to {extent}"), Fix::Message(bytes.view()[..extent].to_vec()));
+            }
+        }
+        let bytes = self.gather_known(&place);
+        self.out.message_place = place.clone();
+        let Some(unread) = self.memory.first_unknown(&place) else {
+            self.out.state = if claimed == 0 { State::Empty } else { State::Message };
+            self.out.message = Some(bytes.view().to_vec());
+            if claimed == 0 {
+                self.report(Code::Empty, length.clone(), "The tag is formatted but empty: it holds no message.");
+            }
+            let fields;
+            (fields, self.out.records) = ndef::decode(bytes.view(), &mut self.findings);
+            return fields;
+        };
+        self.lacks(unread);
+        let text = format!("Only the first {} of the message's {claimed} bytes were read.", bytes.view().len());
+        self.report(Code::MessageUnread, length.clone(), text);
+        // Faults in a part of a message are likely faults of the cut.
+        let mut fields;
+        (fields, self.out.records) = ndef::decode(bytes.view(), &mut Findings::default());
+        fields.extend(self.remainder(&place.skip(bytes.view().len()), "Rest of the message"));
+        fields
+    }
+
+    /// Reports a length that stops short of where the records end. True if it does.
+    pub fn check_too_short(&mut self, room: &Ranges, claimed: usize, length: &Ranges, filler: u8) -> bool {
+        let bytes = self.gather_known(room);
+        let bytes = bytes.view();
+        let is_filler = |at: usize| bytes.get(at).is_none_or(|byte| *byte == filler);
+        let Some(extent) = ndef::extent(&bytes).filter(|end| *end > claimed && !is_filler(claimed) && is_filler(*end))
+        else {
+            return false;
+        };
+        // The records' own complaints are this fault seen from inside, and their repairs would cut the message.
+        let place = room.slice(0..claimed);
+        self.findings.0.retain(|finding| !finding.ranges.iter().any(|range| place.overlaps(&range)));
+        let text = format!("The length says {}, but the records take {extent}.", text::count(claimed, "byte"));
+        let fix = Fix::Message(bytes[..extent].to_vec());
+        self.report(Code::LengthTooShort, length.clone(), text).offer(format!("Set the length to {extent}"), fix);
+        true
+    }
+
+    /// The unused end of a data area, with a note if an old message or other data lies there.
+    pub fn leftovers(&mut self, ranges: &Ranges) -> Vec<Field> {
+        const LABEL: &str = "Leftover data";
+        let fields = self.remainder(ranges, LABEL);
+        if let Some(data) = fields.first().filter(|field| field.label == LABEL) {
+            let size = text::count(data.ranges.len(), "byte");
+            let text =
+                format!("{size} after the message hold an older message or a vendor's data. Phones ignore them.");
+            self.report(Code::LeftoverData, data.ranges.clone(), text);
+        }
+        fields
+    }
+
+    fn facts(&mut self) -> Vec<Field> {
+        let image = self.image;
+        let mut fields = Vec::new();
+        for (fact, value) in &image.facts {
+            let shown = match fact {
+                Fact::Uid if image.stored_uid().as_ref() == Some(value) => continue,
+                Fact::Uid => text::hex_with(value, ":"),
+                Fact::Version if image.layout == Layout::Type2 => {
+                    fields.push(layout::type2::version_field(value));
+                    continue;
+                }
+                Fact::Signature => format!("{}: {}", self.signature_verdict(value), text::hex_preview(value)),
+                Fact::Counter0 | Fact::Counter1 | Fact::Counter2 => text::little_endian(value).to_string(),
+                Fact::BlockLocks => format!("{} locked", value.iter().filter(|lock| **lock & 1 != 0).count()),
+                _ => text::hex_preview(value),
+            };
+            fields.push(Field::fact(fact.name(), shown));
+        }
+        fields
+    }
+
+    fn signature_verdict(&mut self, signature: &[u8]) -> &'static str {
+        match originality::verify(self.image, signature) {
+            Some(true) => "NXP signed this UID",
+            Some(false) => {
+                let text = "The originality signature is not NXP's for this UID: a compatible chip, or an edited dump.";
+                self.report(Code::SignatureInvalid, Ranges::default(), text);
+                "not valid"
+            }
+            None => "not checked",
+        }
+    }
+
+    pub fn finish(mut self) -> Analysis {
+        let rest = field::uncovered(&self.out.tree, &(0..self.memory.len()).into());
+        let rest = self.remainder(&rest, "Other data");
+        self.out.tree.extend(rest);
+        let facts = self.facts();
+        if !facts.is_empty() {
+            self.out.tree.push(Field::fact("Chip details", text::preview(self.image.chip_name())).with(facts));
+        }
+        let unread = self.memory.unknown_ranges();
+        if !unread.is_empty() {
+            let text = format!("{} of {} bytes were not read, and show as ??.", unread.len(), self.memory.len());
+            self.report(Code::BytesUnread, unread, text);
+        }
+        self.out.locked = self.out.locked.below(self.memory.len());
+        if !self.out.locked.is_empty() {
+            let places = text::shorten(&self.image.places(&self.out.locked), 80).into_owned();
+            self.report(Code::Locked, self.out.locked.clone(), format!("Locked against writing: {places}."));
+        }
+        self.out.phones = match self.out.state {
+            State::Message => Preview::of(&self.out.records, &self.obstacles),
+            State::Unread => Preview::same("Not known: the message was not fully read."),
+            State::Empty => Preview::same("Does nothing: the message is empty."),
+            State::NoMessage => Preview::same("Does nothing: there is no NDEF message where phones look for one."),
+            State::Blank | State::NotFormatted => Preview::same("Does nothing: the tag is not formatted for NDEF."),
+        };
+        self.out.findings = self.findings.0;
+        self.out.findings.sort_by_key(Finding::severity);
+        self.out
+    }
+}
+
+/// A parent for those of `children` that lie inside the image.
+pub(super) fn group(label: impl Into<Label>, value: impl Into<Label>, mut children: Vec<Field>) -> Field {
+    children.retain(|child| !child.ranges.is_empty());
+    Field::group(label, value, children)
+}

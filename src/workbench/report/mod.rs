@@ -1,0 +1,141 @@
+//! An image and its analysis, written out as text, as JSON, or as one HTML page.
+
+mod html;
+mod json;
+mod text;
+
+use std::ops::Range;
+use std::path::Path;
+
+use crate::field::{self, Field, Ranges, Secrets};
+use crate::file::{Format, Loaded};
+use crate::tag::{Analysis, Image};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Style {
+    Text,
+    Json,
+    Html,
+}
+
+impl Style {
+    pub fn for_path(path: &Path) -> Self {
+        match path.extension().and_then(|ending| ending.to_str()).map(str::to_ascii_lowercase).as_deref() {
+            Some("json") => Self::Json,
+            Some("html" | "htm") => Self::Html,
+            _ => Self::Text,
+        }
+    }
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Report {
+    pub image: Image,
+    pub analysis: Analysis,
+    /// `None` for a design, whose chip is only a stand-in.
+    pub uid: Option<Vec<u8>>,
+    pub format: Option<Format>,
+    pub assumptions: Vec<String>,
+    /// The bytes that have been left out.
+    withheld: Ranges,
+}
+
+impl Report {
+    pub fn new(image: Image) -> Self {
+        let (analysis, uid) = (Analysis::with_tried_repairs(&image), image.uid());
+        Self { image, analysis, uid, format: None, assumptions: Vec::new(), withheld: Ranges::default() }
+    }
+
+    pub fn of_file(loaded: Loaded) -> Self {
+        let (image, misfit) = (loaded.placed(), loaded.misfit().map(|refusal| refusal.to_string()));
+        let assumptions = loaded.assumptions.into_iter().chain(misfit).collect();
+        let report = Self { format: Some(loaded.format), assumptions, ..Self::new(image) };
+        Self { uid: report.uid.filter(|_| loaded.format != Format::Design), ..report }
+    }
+
+    /// Leaves out every key and password: their bytes become asterisks before anything is derived from them.
+    pub fn without_secrets(mut self) -> Self {
+        self.withheld = field::secret_ranges(&self.analysis.tree);
+        if !self.withheld.is_empty() {
+            self.image.memory.scatter(&self.withheld, &vec![b'*'; self.withheld.len()]);
+            // The findings stay those of the real bytes.
+            let Analysis { mut tree, message, records, .. } = Analysis::of(&self.image);
+            withhold(&mut tree);
+            self.analysis = Analysis { tree, message, records, ..self.analysis };
+        }
+        self
+    }
+
+    /// `secrets` applies to the tree in a text; JSON and HTML show whatever the report still holds.
+    pub fn write(&self, style: Style, secrets: Secrets, out: &mut dyn std::io::Write) -> std::io::Result<()> {
+        match style {
+            Style::Text => text::write(self, secrets, out),
+            Style::Json => json::write(self, out),
+            Style::Html => html::write(self, out),
+        }
+    }
+
+    /// A report to attach to a ticket.
+    pub fn export(self, style: Style, secrets: Secrets) -> Vec<u8> {
+        let report = if secrets == Secrets::Hidden { self.without_secrets() } else { self };
+        let mut bytes = Vec::new();
+        // Writing to memory cannot fail.
+        _ = report.write(style, Secrets::Shown, &mut bytes);
+        if style == Style::Text {
+            _ = text::write_memory(&report, &mut bytes);
+        }
+        bytes
+    }
+
+    fn title(&self) -> String {
+        if self.uid.is_some() { self.image.title() } else { field::text::preview(self.image.chip_name()) }
+    }
+
+    fn capacity(&self) -> Option<usize> {
+        self.analysis.slot.as_ref().and_then(|slot| slot.capacity()).filter(|_| !self.image.is_fragment())
+    }
+
+    /// `Holds a message: 16 of 492 bytes`.
+    fn state(&self) -> String {
+        let state = field::text::capitalised(self.analysis.state.name());
+        match (&self.analysis.message, self.capacity()) {
+            (Some(message), Some(capacity)) => format!("{state}: {} of {capacity} bytes", message.len()),
+            (Some(message), None) => format!("{state}: {}", field::text::count(message.len(), "byte")),
+            (None, _) => state,
+        }
+    }
+}
+
+fn withhold(fields: &mut [Field]) {
+    for field in fields {
+        if field.secret {
+            (field.value, field.secret) = ("(left out)".into(), false);
+        }
+        withhold(&mut field.children);
+    }
+}
+
+/// A byte as two characters: hex, `??` if unknown, `**` if hidden.
+pub(crate) fn hex_cell(image: &Image, offset: usize, hidden: &Ranges) -> String {
+    if hidden.contains(offset) { "**".into() } else { image.memory.hex(offset..offset + 1, "", "??") }
+}
+
+/// A byte as the text column shows it.
+pub(crate) fn text_cell(image: &Image, offset: usize, hidden: &Ranges) -> char {
+    if hidden.contains(offset) { '*' } else { image.memory.byte(offset).map_or('?', field::text::ascii) }
+}
+
+pub(super) fn hex_row(image: &Image, range: Range<usize>, hidden: &Ranges) -> String {
+    let cells: Vec<_> =
+        (range.start..range.end.min(image.memory.len())).map(|offset| hex_cell(image, offset, hidden)).collect();
+    if cells.is_empty() { "(none)".into() } else { cells.join(" ") }
+}
+
+/// The bits of a bit field that lies in one byte: `.... .001`.
+pub(crate) fn bit_pattern(image: &Image, field: &Field) -> Option<String> {
+    field.bit_pattern(image.memory.byte(field.ranges.start().filter(|_| field.ranges.len() == 1)?)?)
+}
+
+fn label_with_bits(image: &Image, field: &Field) -> String {
+    bit_pattern(image, field).map_or_else(|| field.label.to_string(), |bits| format!("{bits}  {}", field.label))
+}

@@ -1,0 +1,61 @@
+//! What the window remembers. It never holds a key or a password.
+
+use std::path::{Path, PathBuf};
+
+use serde::{Deserialize, Serialize};
+
+use super::Folders;
+use crate::file::{FileError, disk, versioned};
+
+const VERSION: u32 = 1;
+const MOST_RECENT: usize = 10;
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub(crate) enum Theme {
+    #[default]
+    System,
+    Light,
+    Dark,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub(crate) struct Settings {
+    version: u32,
+    pub theme: Theme,
+    /// The reader's name; any reader if there is none. The demo reader is never remembered.
+    pub reader: Option<String>,
+    pub recent: Vec<PathBuf>,
+}
+
+impl Default for Settings {
+    fn default() -> Self {
+        Self { version: VERSION, theme: Theme::default(), reader: None, recent: Vec::new() }
+    }
+}
+
+impl Settings {
+    fn path(folders: &Folders) -> PathBuf {
+        folders.config.join("settings.ron")
+    }
+
+    pub fn load(folders: &Folders) -> Result<Self, FileError> {
+        let path = Self::path(folders);
+        if !path.exists() {
+            return Ok(Self::default());
+        }
+        versioned::read(&String::from_utf8_lossy(&disk::read(&path)?), "settings file", VERSION)
+            .map_err(|error| error.in_file(path))
+    }
+
+    pub fn save(&self, folders: &Folders) -> Result<(), FileError> {
+        disk::save_private(&Self::path(folders), versioned::write(self).as_bytes())
+    }
+
+    pub fn note_recent(&mut self, path: &Path) {
+        let Some(path) = std::path::absolute(path).ok().filter(|path| path.to_str().is_some()) else { return };
+        self.recent.retain(|known| *known != path);
+        self.recent.insert(0, path);
+        self.recent.truncate(MOST_RECENT);
+    }
+}

@@ -1,0 +1,49 @@
+//! Designs to start from, and the samples that are built in.
+
+use super::document::Document;
+use crate::file::{self, FileError};
+use crate::ndef::form::{Content, Forms};
+use crate::ndef::types::uri::Uri;
+use crate::tag::Chip;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Starter {
+    Link,
+    BusinessCard,
+    Wifi,
+    Poster,
+}
+
+impl Starter {
+    pub const ALL: [Self; 4] = [Self::Link, Self::BusinessCard, Self::Wifi, Self::Poster];
+
+    pub fn name(self) -> &'static str {
+        ["Link", "Business card", "Wi-Fi", "Smart Poster"][self as usize]
+    }
+
+    pub fn document(self) -> Document {
+        let link = Content::Uri(Uri("https://".into()));
+        let (records, chip) = match self {
+            Self::Link => (vec![link], "NTAG213"),
+            // Android takes the contact, which must come first; an iPhone ignores it and takes the link.
+            Self::BusinessCard => (vec![Content::Contact(Default::default()), link], "NTAG215"),
+            Self::Wifi => (vec![Content::Wifi(Default::default())], "NTAG213"),
+            Self::Poster => (vec![Content::Poster(Default::default())], "NTAG213"),
+        };
+        Document::design(self.name(), Forms::of(records), Chip::named(chip))
+    }
+}
+
+/// Each sample's file name and text.
+pub(crate) const SAMPLES: [(&str, &str); 3] = [
+    ("broken-link.nfc", include_str!("../../assets/samples/broken-link.nfc")),
+    ("classic-poster.ron", include_str!("../../assets/samples/classic-poster.ron")),
+    ("badge.ron", include_str!("../../assets/samples/badge.ron")),
+];
+
+pub(crate) fn sample(index: usize) -> Result<Document, FileError> {
+    let (name, text) = SAMPLES[index % SAMPLES.len()];
+    let mut document = Document::of_file(file::load(text.into(), None)?, None);
+    document.name = name.into();
+    Ok(document)
+}
