@@ -230,7 +230,7 @@ pub(super) fn status(app: &App, ui: &mut Ui) {
             if let Some(reading) = app.link.tag.as_ref().filter(|_| ui.available_width() > 700.0) {
                 ui.label(
                     RichText::new(format!(
-                        "Read in {} ms, {}",
+                        "Last job: {} ms, {}",
                         reading.duration.as_millis(),
                         text::count(reading.apdus, "APDU")
                     ))

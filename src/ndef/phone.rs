@@ -39,7 +39,7 @@ impl Preview {
         let mut android = obstacles.android.map_or_else(|| android(message), nothing);
         if obstacles.is_classic && obstacles.iphone.is_none() {
             iphone = format!("Unreliable: Apple does not list MIFARE Classic. If it is read at all: {iphone}");
-            android.push_str(" Many Android phones cannot read MIFARE Classic.");
+            android.push_str(" (many Android phones cannot read MIFARE Classic)");
         }
         Self { iphone, android }
     }
@@ -75,8 +75,8 @@ fn iphone(message: &Message) -> String {
     if !IPHONE_SCHEMES.contains(&scheme.as_str()) {
         return format!("Does nothing, says Apple: {scheme}: is not a supported scheme (reports differ).");
     }
-    let caveat = if index == 0 { "" } else { " Some report that only a first record counts." };
-    format!("Offers to open {}.{caveat}", shown(&address))
+    let caveat = if index == 0 { "" } else { " (some report that only a first record counts)" };
+    format!("Offers to open {}{caveat}", shown(&address))
 }
 
 fn android(message: &Message) -> String {
@@ -108,10 +108,10 @@ fn android(message: &Message) -> String {
         (Ok(_), Some(package)) => format!("Opens the app {package} or its store page."),
         (Ok(outcome), None) => outcome,
     };
-    let hides_uri = !uri::is_uri(&first.record) && records(message).any(uri::is_uri);
+    let hides_uri = !uri::is_uri(&first.record) && !app::is_app(&first.record) && records(message).any(uri::is_uri);
     format!(
         "{remarks}{outcome}{}",
-        if hides_uri { " The URI is not opened: only the first record counts." } else { "" }
+        if hides_uri { " (the URI record is not opened: only the first record counts)" } else { "" }
     )
 }
 
@@ -132,7 +132,7 @@ fn dispatch(first: &Entry) -> Result<String, &'static str> {
         _ if uri::is_uri(record) || record.tnf == Tnf::AbsoluteUri => {
             let address = record.uri().ok_or("the URI cannot be read")?;
             match uri::scheme(&address).map(str::to_ascii_lowercase).as_deref() {
-                Some("http" | "https") => Ok(format!("Opens {}.", shown(&address))),
+                Some("http" | "https") => Ok(format!("Opens {}", shown(&address))),
                 Some(_) => Ok(format!("Passes {} to an app that has registered for it.", shown(&address))),
                 None => Err("the URI has no scheme such as https:"),
             }

@@ -227,31 +227,68 @@ fn paint_row(tab: &Tab, ui: &Ui, grid: &Grid, row: usize, hidden: &Ranges, has_f
     };
     painter.text(first.left_center() - vec2(8.0, 0.0), Align2::RIGHT_CENTER, address, theme::mono(), palette.faint);
     for (index, offset) in range.enumerate() {
-        let is_selected = tab.selection.ranges.contains(offset);
-        let (fill, ink) =
-            if is_selected { (palette.accent, palette.on_fill) } else { palette.byte(tab.derived.roles[offset]) };
-        for (column, shown) in
-            [(Column::Hex, hex_cell(image, offset, hidden)), (Column::Text, text_cell(image, offset, hidden).into())]
-        {
+        let (is_selected, is_hovered) = (tab.selection.ranges.contains(offset), tab.hover.contains(offset));
+        let is_cursor = has_focus && offset == tab.selection.cursor;
+        // The hex column keeps its tints under a selection; the text column carries the highlight.
+        let (tint, ink) = palette.byte(tab.derived.roles[offset]);
+        let highlight = match () {
+            () if is_selected => (palette.accent, palette.on_fill),
+            () if is_hovered => (palette.selection, palette.text),
+            () => (palette.surface, ink),
+        };
+        let hex_colours =
+            if is_cursor || (is_selected && tab.selection.ranges.len() <= 2) { highlight } else { (tint, ink) };
+        let cells = [
+            (Column::Hex, hex_cell(image, offset, hidden), hex_colours),
+            (Column::Text, text_cell(image, offset, hidden).into(), highlight),
+        ];
+        for (column, shown, (fill, ink)) in cells {
             let cell = grid.cell(row, index, column);
-            if fill != palette.surface && (column == Column::Hex || is_selected) {
-                painter.rect_filled(cell.shrink2(vec2(0.0, 0.5)), 0, fill);
+            if fill != palette.surface {
+                painter.rect_filled(cell, 0, fill);
             }
             painter.text(cell.center(), Align2::CENTER_CENTER, shown, theme::mono(), ink);
-            if has_focus && offset == tab.selection.cursor && column == tab.hex.column {
+            if is_cursor && column == tab.hex.column {
                 painter.rect_stroke(cell, 0, Stroke::new(2.0, palette.text), StrokeKind::Inside);
             }
         }
+        let cell = grid.cell(row, index, Column::Hex);
         let marks = [
             (Mark::Locked, &tab.document.analysis().locked),
             (Mark::Changed, &tab.derived.changed),
             (Mark::Faulty, &tab.derived.faulty),
-            (Mark::Hovered, &tab.hover),
         ];
         marks
             .into_iter()
             .filter(|(_, ranges)| ranges.contains(offset))
-            .for_each(|(mark, _)| mark.paint(ui, grid.cell(row, index, Column::Hex), ink));
+            .for_each(|(mark, _)| mark.paint(ui, cell, hex_colours.1));
+        let neighbours = [
+            offset.checked_sub(grid.cells),
+            Some(offset + grid.cells),
+            (index % grid.cells > 0).then(|| offset - 1),
+            ((index + 1) % grid.cells > 0).then_some(offset + 1),
+        ];
+        for (ranges, stroke) in
+            [(&tab.hover, Stroke::new(1.0, palette.faint)), (&tab.selection.ranges, Stroke::new(2.0, palette.accent))]
+        {
+            if ranges.contains(offset) {
+                outline(ui, cell, neighbours.map(|neighbour| !neighbour.is_some_and(|at| ranges.contains(at))), stroke);
+            }
+        }
+    }
+}
+
+/// Draws those of a cell's top, bottom, left and right edges that border a region.
+fn outline(ui: &Ui, cell: Rect, is_border: [bool; 4], stroke: Stroke) {
+    let inner = cell.shrink(stroke.width);
+    let edges = [
+        cell.with_max_y(inner.top()),
+        cell.with_min_y(inner.bottom()),
+        cell.with_max_x(inner.left()),
+        cell.with_min_x(inner.right()),
+    ];
+    for (edge, _) in edges.into_iter().zip(is_border).filter(|(_, is_border)| *is_border) {
+        ui.painter().rect_filled(edge, 0, stroke.color);
     }
 }
 
@@ -261,7 +298,6 @@ enum Mark {
     Locked,
     Changed,
     Faulty,
-    Hovered,
 }
 
 impl Mark {
@@ -277,9 +313,6 @@ impl Mark {
             }
             Self::Changed => _ = painter.hline(cell.x_range().shrink(3.0), cell.bottom() - 2.5, Stroke::new(2.0, ink)),
             Self::Faulty => _ = painter.rect_stroke(cell, 2, Stroke::new(1.5, palette.error), StrokeKind::Inside),
-            Self::Hovered => [cell.top() + 0.5, cell.bottom() - 0.5]
-                .into_iter()
-                .for_each(|y| _ = painter.hline(cell.x_range(), y, Stroke::new(1.0, palette.accent))),
         }
     }
 }

@@ -34,8 +34,12 @@ pub(super) fn decode(payload: View<'_>, decoder: &mut Decoder<'_>) -> Payload {
         }
     }
     let first = |test: fn(&Record) -> bool| inner.entries.iter().find(|entry| test(&entry.record));
-    let summaries: Vec<_> =
-        [first(is_text), first(is_uri)].into_iter().flatten().map(|entry: &Entry| &*entry.summary).collect();
+    let summaries: Vec<_> = [first(is_text), first(is_uri)]
+        .into_iter()
+        .flatten()
+        .map(|entry: &Entry| &*entry.summary)
+        .filter(|summary| !summary.is_empty())
+        .collect();
     let summary = summaries.join(" · ");
     Payload { inner: Some(inner), ..Payload::new("Smart Poster", summary, fields) }
 }
