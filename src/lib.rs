@@ -23,7 +23,7 @@ mod file;
 #[cfg(feature = "gui")]
 pub mod gui;
 mod inspection;
-#[cfg(feature = "instruments")]
+#[cfg(any(test, feature = "instruments"))]
 #[doc(hidden)]
 pub mod instruments;
 mod ndef;

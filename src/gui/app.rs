@@ -23,9 +23,9 @@ use crate::workbench::settings::Settings;
 const GOOD_NEWS_SECONDS: f64 = 5.0;
 
 /// What the window takes from the machine, and a test replaces.
-pub(crate) struct Surroundings {
+pub(super) struct Surroundings {
     pub folders: Folders,
-    pub real_reader: fn() -> Box<dyn Backend>,
+    pub real_reader: Box<dyn Fn() -> Box<dyn Backend>>,
     pub has_file_dialog: bool,
 }
 
@@ -35,7 +35,7 @@ pub(super) struct Notice {
     pub expires: Option<f64>,
 }
 
-pub(crate) struct App {
+pub(super) struct App {
     pub(super) context: egui::Context,
     pub(super) surroundings: Surroundings,
     pub(super) settings: Settings,
@@ -62,7 +62,7 @@ pub(crate) struct App {
 }
 
 impl App {
-    pub(crate) fn new(context: &egui::Context, surroundings: Surroundings, demo: bool) -> Self {
+    pub(super) fn new(context: &egui::Context, surroundings: Surroundings, demo: bool) -> Self {
         theme::install(context);
         let loaded = Settings::load(&surroundings.folders);
         let settings = loaded.as_ref().cloned().unwrap_or_default();
@@ -104,7 +104,7 @@ impl App {
         (self.active, self.shows_batch) = (Some(id), false);
     }
 
-    pub(crate) fn show_document(&mut self, document: Document) {
+    pub(super) fn show_document(&mut self, document: Document) {
         let id = self.add_tab(document);
         self.show_tab(id);
     }
@@ -179,13 +179,23 @@ impl App {
 
 impl eframe::App for App {
     fn logic(&mut self, _: &egui::Context, _: &mut eframe::Frame) {
+        self.take_news();
+    }
+
+    fn ui(&mut self, ui: &mut Ui, _: &mut eframe::Frame) {
+        self.frame(ui);
+    }
+}
+
+impl App {
+    pub(super) fn take_news(&mut self) {
         while let Some(sequel) = self.tasks.next_sequel() {
             sequel(self);
         }
         self.hear_reader();
     }
 
-    fn ui(&mut self, ui: &mut Ui, _: &mut eframe::Frame) {
+    pub(super) fn frame(&mut self, ui: &mut Ui) {
         self.read_input();
         Panel::top("bars").show(ui, |ui| chrome::top(self, ui));
         Panel::bottom("status").show(ui, |ui| chrome::status(self, ui));

@@ -54,7 +54,7 @@ impl DraftKeeper {
 }
 
 impl App {
-    pub(crate) fn open(&mut self, path: PathBuf) {
+    pub(super) fn open(&mut self, path: PathBuf) {
         let path = std::path::absolute(&path).unwrap_or(path);
         if let Some(tab) = self.tabs.iter().find(|tab| tab.document.path.as_ref() == Some(&path)) {
             return self.show_tab(tab.id);

@@ -7,6 +7,8 @@ mod chrome;
 mod command;
 mod dialogs;
 mod files;
+#[cfg(feature = "instruments")]
+pub(crate) mod headless;
 mod panes;
 mod picker;
 mod tab;
@@ -23,7 +25,7 @@ use std::process::ExitCode;
 use clap::Parser;
 use eframe::egui;
 
-pub(crate) use self::app::{App, Surroundings};
+use self::app::{App, Surroundings};
 use crate::reader::Pcsc;
 use crate::workbench::Folders;
 
@@ -55,7 +57,8 @@ pub fn run() -> ExitCode {
         persistence_path: Some(folders.config.join("window.ron")),
         ..Default::default()
     };
-    let surroundings = Surroundings { folders, real_reader: || Box::new(Pcsc::default()), has_file_dialog: true };
+    let surroundings =
+        Surroundings { folders, real_reader: Box::new(|| Box::new(Pcsc::default())), has_file_dialog: true };
     let create = |context: &eframe::CreationContext<'_>| {
         let mut app = App::new(&context.egui_ctx, surroundings, demo);
         files.into_iter().for_each(|path| app.open(path));

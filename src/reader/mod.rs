@@ -5,6 +5,8 @@ pub(crate) mod demo;
 mod dialect;
 mod driver;
 mod failure;
+#[cfg(any(test, feature = "instruments"))]
+pub(crate) mod faulty;
 pub(crate) mod help;
 mod link;
 mod native;
@@ -12,7 +14,7 @@ mod pcsc;
 mod session;
 mod station;
 #[cfg(test)]
-pub(crate) mod tests;
+mod tests;
 mod trace;
 mod transport;
 pub(crate) mod worker;

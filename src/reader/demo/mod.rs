@@ -75,7 +75,7 @@ impl Demo {
     }
 
     /// What a tag really holds.
-    #[cfg(any(test, feature = "instruments"))]
+    #[cfg(test)]
     pub fn image(&self, tag: usize) -> Image {
         self.desk().tags[tag].image.clone()
     }

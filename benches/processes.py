@@ -1,0 +1,121 @@
+"""Whole-process benchmarks, and the comparison with ndeflib. `./dev bench` runs it with speed.rs's output as its argument."""
+
+import os
+import re
+import statistics
+import subprocess
+import sys
+import tempfile
+import time
+import timeit
+from pathlib import Path
+
+import ndef
+
+RELEASE = Path("target/release")
+CLI = RELEASE / "tagscope-cli"
+# The same messages as in speed.rs.
+MESSAGES = {
+    "uri": b"\xd1\x01\x0cU\x04example.com",
+    "uri_and_text": b"\x91\x01\x0cU\x04example.com\x51\x01\x0bT\x02enShelf 12",
+    "poster": b"\xd1\x02\x26Sp\x91\x01\x0cU\x04example.com\x11\x01\x0bT\x02enShelf 12\x51\x03\x01act\x00",
+}
+scratch = tempfile.TemporaryDirectory()
+os.environ["TAGSCOPE_HOME"] = scratch.name
+
+
+def saved(name, content):
+    (path := Path(scratch.name, name)).write_bytes(content)
+    return path
+
+
+def seconds(command, runs):
+    def once():
+        start = time.perf_counter()
+        subprocess.run(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL, check=True)
+        return time.perf_counter() - start
+
+    return statistics.median(once() for _ in range(runs))
+
+
+def peak_mib(command):
+    done = subprocess.run(["time", "-f", "%M", *command], stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, check=True)
+    return int(done.stderr.split()[-1]) / 1024
+
+
+def decoding(divan_output):
+    print("Decoding, median of each: our full tree against ndeflib's plain records")
+    ours = divan_output.split("tagscope_tree")[1]
+    for name, message in MESSAGES.items():
+        row = next(line for line in ours.splitlines() if re.search(rf" {name} ", line))
+        number, unit = re.findall(r"([\d.]+) (ns|µs|ms)", row)[2]
+        tree = float(number) * {"ns": 1e-9, "µs": 1e-6, "ms": 1e-3}[unit]
+        theirs = statistics.median(timeit.repeat(lambda: list(ndef.message_decoder(message)), number=2000, repeat=9)) / 2000
+        print(f"  {name:14}{tree * 1e6:6.2f} µs against {theirs * 1e6:6.2f} µs: {theirs / tree:.1f} times as fast")
+
+
+def whole_process():
+    path = saved("poster.ndef", MESSAGES["poster"])
+    ours = seconds([CLI, "inspect", path], 200)
+    theirs = seconds([Path(sys.executable).with_name("ndeftool"), "load", path, "print"], 20)
+    print(f"inspect {ours * 1e3:.2f} ms, ndeftool {theirs * 1e3:.1f} ms: {theirs / ours:.0f} times as fast")
+
+
+def scaling():
+    def payload(size):
+        return b"\xc5\x00" + size.to_bytes(4, "big") + bytes(range(256)) * (size // 256)
+
+    def records(count):
+        middle = b"\x01\x0cU\x04example.com"
+        return b"\x91" + middle + (b"\x11" + middle) * (count - 2) + b"\x51" + middle
+
+    def listing(size):
+        data = payload(size * 16 // 58 // 256 * 256)
+        return "".join(f"{at:08x}: {data[at:at + 16].hex(' ')}\n" for at in range(0, len(data), 16)).encode()
+
+    print("Ten times the input, with inspect --json")
+    cases = [("a message of 32 and 320 KiB", payload, 32 << 10), ("1,000 and 10,000 records", records, 1000), ("a listing of 1 and 10 MiB", listing, 1 << 20)]
+    for name, make, size in cases:
+        commands = [[CLI, "inspect", "--json", saved(f"{factor}.dump", make(size * factor))] for factor in (1, 10)]
+        print(f"  {name:30}" + ", then ".join(f"{seconds(command, 7) * 1e3:.1f} ms and {peak_mib(command):.0f} MiB" for command in commands))
+
+
+def batch():
+    table = saved("rows.csv", ("id,desk\n" + "".join(f"{row:06},Hall {row % 40}\n" for row in range(100_000))).encode())
+    command = [CLI, "batch", "assets/samples/badge.ron", table, "--dry-run"]
+    print(f"Checking and listing 100,000 rows: {seconds(command, 5):.2f} s and {peak_mib(command):.0f} MiB")
+
+
+def window(command, title, rest=0.5):
+    """Seconds until the window shows, which is after its first frame; then its memory, and its share of a core at rest."""
+
+    def busy():
+        return sum(int((task / "schedstat").read_text().split()[0]) for task in Path(f"/proc/{process.pid}/task").iterdir()) / 1e9
+
+    start = time.perf_counter()
+    with subprocess.Popen(command, stderr=subprocess.DEVNULL) as process:
+        while subprocess.run(["xdotool", "search", "--onlyvisible", "--name", f"^{title}$"], capture_output=True).returncode:
+            assert process.poll() is None, f"{command} ended"
+        shown = time.perf_counter() - start
+        time.sleep(1.5)
+        before = busy()
+        time.sleep(rest)
+        share = (busy() - before) / rest
+        memory = int(re.search(r"VmRSS:\s*(\d+)", Path(f"/proc/{process.pid}/status").read_text())[1]) / 1024
+        process.kill()
+    return shown, memory, share
+
+
+def windows():
+    runs = [(window([RELEASE / "tagscope"], "Tagscope"), window([RELEASE / "examples/empty_window"], "Empty")) for _ in range(7)]
+    for index, what, scale, unit in [(0, "Start-up", 1e3, "ms"), (1, "Memory", 1, "MiB")]:
+        ours, empty = (statistics.median(run[side][index] for run in runs) for side in (0, 1))
+        print(f"{what}: {ours * scale:.0f} {unit}, an empty window {empty * scale:.0f} {unit}: {ours / empty:.2f} times")
+    print(f"At rest with a demo tag on the reader: {window([RELEASE / 'tagscope', '--demo'], 'Tagscope', 10)[2]:.2%} of a core")
+
+
+decoding(Path(sys.argv[1]).read_text())
+whole_process()
+scaling()
+batch()
+windows()
