@@ -259,6 +259,9 @@ pub(super) struct Lock {
     /// Agree that the tag can never be written again
     #[arg(long)]
     pub yes: bool,
+    /// Lock the tag even if it has errors
+    #[arg(long)]
+    pub force: bool,
     #[command(flatten)]
     pub writing: Writing,
 }

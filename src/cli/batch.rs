@@ -99,9 +99,10 @@ fn serve(batch: Arc<Batch>, skipped: Vec<usize>, args: &args::Batch) -> Result<(
         match outcome {
             Ok((uid, Outcome::Written(row))) => terminal::print_lines([format!("Row {} written to {uid}", row + 1)])?,
             Ok((_, Outcome::Failed(_, failure))) if desk.demo.is_some() => return Err(failure.into()),
-            Ok((uid, Outcome::Failed(row, failure))) => {
-                terminal::print_alarm(&format!("Row {} FAILED on {uid}: {failure}", row + 1))?
-            }
+            Ok((uid, Outcome::Failed(row, failure))) => terminal::print_alarm(&format!(
+                "Row {} FAILED on {uid}; put it back or set it aside. {failure}",
+                row + 1
+            ))?,
             Ok((uid, Outcome::AlreadyDone(row))) => {
                 say(format!("Tag {uid} already holds row {}, and is left alone.", row + 1))
             }

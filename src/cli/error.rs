@@ -24,7 +24,7 @@ impl Error {
     pub fn hints(&self) -> Vec<String> {
         let flag = |consent: &Consent| match consent {
             Consent::Format => "Add --format to agree.",
-            Consent::Faulty => "Run `tagscope-cli repair` on the file, or add --force to write it as it is.",
+            Consent::Faulty => "Repair it first (`tagscope-cli repair` does files), or add --force to go ahead.",
             _ => "Add --yes to agree.",
         };
         let hint = match self {

@@ -120,8 +120,7 @@ pub(super) fn convert(args: &args::Convert) -> Result<(), Error> {
 }
 
 pub(super) fn diff(args: &args::Diff) -> Result<Done, Error> {
-    let comparison =
-        Comparison::new(&open(&args.a, None)?.placed(), &open(&args.b, None)?.placed(), args.showing.secrets());
+    let comparison = Comparison::of_files(&open(&args.a, None)?, &open(&args.b, None)?, args.showing.secrets());
     if comparison.is_same() {
         say("No differences.");
         return Ok(Done::Cleanly);

@@ -9,7 +9,7 @@ use crate::field::text;
 use crate::file::Loaded;
 use crate::reader::demo::Demo;
 use crate::reader::demo::tags::{DEMO_TAGS, DemoTag};
-use crate::reader::{Credentials, Failure, Pcsc, Placement, Scope, Station};
+use crate::reader::{Credentials, Failure, Pcsc, Placement, Scope, Session, Station};
 use crate::tag::plan::{Consent, Job, WriteOptions};
 use crate::workbench::backups::Backups;
 use crate::workbench::report::Report;
@@ -118,7 +118,12 @@ pub(super) fn lock(args: &args::Lock) -> Result<(), Error> {
     if !args.yes && !args.writing.dry_run {
         return Err(Failure::NeedsConsent(vec![Consent::Lock]).into());
     }
-    perform(Job::Lock, vec![Consent::Lock], None, &args.writing)
+    perform(
+        Job::Lock,
+        [Consent::Lock].into_iter().chain(args.force.then_some(Consent::Faulty)).collect(),
+        None,
+        &args.writing,
+    )
 }
 
 pub(super) fn password(command: &args::Password) -> Result<(), Error> {
@@ -150,50 +155,40 @@ pub(super) fn restore(args: &args::Restore) -> Result<(), Error> {
     let uid = image.uid().ok_or_else(|| {
         Error::Other("The file does not say which tag it came from. Use `write` to put its message on a tag.".into())
     })?;
-    perform(Job::restoring(&image), vec![Consent::Faulty], Some(uid), &args.writing)
+    perform(Job::Restore(image.into()), vec![Consent::Faulty], Some(uid), &args.writing)
 }
 
 /// Runs a job on the tag, or on the tag with this `uid`, and finishes it if the tag is lifted and put back.
 fn perform(job: Job, consents: Vec<Consent>, mut uid: Option<Vec<u8>>, args: &Writing) -> Result<(), Error> {
-    let order = Order { job, consents, backups: (!args.no_backup).then(|| Backups::new(&Folders::standard())) };
+    let mut order = Order::new(job, consents, (!args.no_backup).then(|| Backups::new(&Folders::standard())));
     let (mut desk, mut placement) = Desk::first_tag(&args.reach)?;
-    let mut has_begun = false;
+    let patience = args.reach.wait.unwrap_or(DEFAULT_WAIT);
     loop {
-        let (expected, mut outline) = (uid.clone(), None);
-        let result = desk.station.run(
-            &placement,
-            expected.as_deref(),
-            &desk.credentials,
-            &mut Watcher::new(args.reach.trace),
-            &mut |session| {
-                uid = Some(session.uid().to_vec());
-                let plan = session.plan(&order.job)?;
-                outline = Some(Outline::new(session.image(), &plan));
-                if args.dry_run {
-                    return order.check_consent(&plan).and_then(|()| session.prepare(&plan)).map(|()| None);
-                }
-                order.carry_out(session, &plan, &mut || Ok(())).map(Some)
-            },
-        );
-        if let Some(outline) = outline.filter(|_| args.dry_run || result.is_ok()) {
-            print_outline(&outline)?;
-        }
-        has_begun |= matches!(result, Err(Failure::Interrupted { .. }));
-        let patience = args.reach.wait.unwrap_or(DEFAULT_WAIT);
-        match result {
-            Ok(None) => return Ok(say("Dry run: nothing was written.")),
-            Ok(Some(receipt)) => {
-                receipt.backup.iter().for_each(|path| say(format!("Backup: {}", path.display())));
-                return terminal::print_lines(
-                    (receipt.writes > 0)
-                        .then(|| format!("Done and verified, in {}.", text::count(receipt.writes, "write"))),
-                );
+        let (expected, had_begun, mut printed) = (uid.clone(), order.has_begun(), Ok(()));
+        let mut job = |session: &mut Session<'_>| {
+            uid = Some(session.uid().to_vec());
+            let plan = order.plan(session)?;
+            if !order.has_begun() {
+                printed = print_outline(&Outline::new(session.image(), &plan));
             }
-            Err(failure) if has_begun && failure.is_resumable() && !patience.is_zero() => {
+            let result = match args.dry_run {
+                true => order.check_consent(&plan).and_then(|()| session.prepare(&plan)),
+                false => order.carry_out(session, &plan, &mut || Ok(())),
+            };
+            result.map(|()| plan.steps.len())
+        };
+        let watcher = &mut Watcher::new(args.reach.trace);
+        let result = desk.station.run(&placement, expected.as_deref(), &desk.credentials, watcher, &mut job);
+        order.backup.iter().filter(|_| !had_begun).for_each(|path| say(format!("Backup: {}", path.display())));
+        match result {
+            Ok(_) if args.dry_run => return printed.inspect(|()| say("Dry run: nothing was written.")),
+            Ok(_) if !order.has_begun() => return printed,
+            Ok(writes) => {
+                return terminal::print_lines([format!("Done and verified, in {}.", text::count(writes, "write"))]);
+            }
+            Err(failure) if order.has_begun() && failure.is_resumable() && !patience.is_zero() => {
                 say(&failure);
-                let not_back = |_| {
-                    Error::Other("The tag did not come back. It holds the old message, an empty one or the new one; run the command again.".into())
-                };
+                let not_back = |_| Error::Other("The tag did not come back. Run the command again to finish.".into());
                 placement = desk.station.wait(Some(&placement), Some(patience)).map_err(not_back)?;
             }
             Err(failure) => return Err(failure.into()),

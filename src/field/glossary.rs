@@ -83,6 +83,7 @@ const ENTRIES: &[(&str, &str)] = &[
     ("ACCESS", "Whether the password guards reads too, and how many wrong tries the chip allows."),
     ("Mirror|Mirror page", "The chip can overlay its UID or read counter on the message, starting here."),
     ("Password|Password acknowledge|3DES key", "Can be written but never read back."),
+    ("Registers", "Settings for the chip's wired side, which Tagscope leaves alone."),
     ("Counter", "A number that the chip only ever increases."),
     ("Reserved blocks|One-time bytes", "Blocks that the message jumps over."),
     ("MAD", "The directory that says which application owns each sector."),

@@ -95,6 +95,10 @@ impl Ranges {
         kept
     }
 
+    pub(crate) fn within(&self, other: &Self) -> Self {
+        self.without(&self.without(other))
+    }
+
     pub(crate) fn below(&self, end: usize) -> Self {
         self.without(&(end..usize::MAX).into())
     }

@@ -44,7 +44,18 @@ struct Extra {
 }
 
 pub(super) fn read(source: &str) -> Result<Parsed, FileError> {
-    let card: Card = serde_json::from_str(source)?;
+    // The app writes null for what a card does not have.
+    let mut value: serde_json::Value = serde_json::from_str(source)?;
+    for pointer in ["/extra", ""] {
+        value
+            .pointer_mut(pointer)
+            .and_then(serde_json::Value::as_object_mut)
+            .into_iter()
+            .for_each(|keys| keys.retain(|_, value| !value.is_null()));
+    }
+    let invalid =
+        |error| FileError::Content(format!("The Chameleon card is not as expected ({error}). Export it again."));
+    let card: Card = serde_json::from_value(value).map_err(invalid)?;
     let not_nfc = || {
         FileError::Content(format!("Chameleon tag type {} is not an NFC tag. Export a MIFARE or NTAG card.", card.tag))
     };

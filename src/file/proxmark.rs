@@ -55,6 +55,15 @@ pub(super) fn read_header(bytes: &[u8]) -> Option<(Image, usize)> {
         .into_iter()
         .for_each(|(fact, at)| image.set_fact(fact, &[bytes[at]]));
     image.set_stated_fact(Fact::BlockLocks, &bytes[15..15 + blocks]);
+    let state = TYPE5_MEMORY + TYPE5_BYTES;
+    for (key, range) in [
+        ("dsfidlock", 9..10),
+        ("afilock", 11..12),
+        ("random", state..state + 2),
+        ("privacypasswd", state + 2..state + 6),
+    ] {
+        keep_extra(&mut image, key, &text::hex_with(bytes.get(range).unwrap_or_default(), ""));
+    }
     Some((image, TYPE5_MEMORY))
 }
 
@@ -237,6 +246,7 @@ pub(super) fn write_json(image: &Image) -> Result<String, &'static str> {
             );
             ("mfu", card)
         }
+        Layout::Type5 if uid.len() != 8 => return Err("it needs a UID, and none is known"),
         Layout::Type5 if image.unit_count() <= TYPE5_BLOCKS && memory.len() <= TYPE5_BYTES => {
             let kept = |key, size| (key, extra(image, key, size));
             let card = vec![

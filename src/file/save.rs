@@ -129,6 +129,9 @@ fn losses(image: &Image, read_back: &Image) -> Vec<String> {
     } else if read_back.files.iter().map(|file| file.len).ne(image.files.iter().map(|file| file.len)) {
         losses.push("where each file begins".into());
     }
+    if let (None, Some(chip), true) = (image.chip, read_back.chip, read_back.memory.len() > image.memory.len()) {
+        losses.push(format!("that the chip is not known (the file will say {})", chip.name));
+    }
     let differing =
         image.memory.differences(&read_back.memory).without(&image.memory.unknown_ranges()).below(image.memory.len());
     if !differing.is_empty() && read_back.layout == image.layout {

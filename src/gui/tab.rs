@@ -84,7 +84,7 @@ impl Tab {
             rows: image.rows(),
             roles: field::roles(&analysis.tree, image.memory.len()),
             changed: self.document.changed_bytes(),
-            secrets: field::secret_ranges(&analysis.tree),
+            secrets: analysis.secrets(image),
             faulty: Ranges::union(serious.map(|finding| &finding.ranges)),
         };
         let selection = &mut self.selection;

@@ -101,7 +101,7 @@ impl TagLink {
 
     /// A password that the tag has rejected is not sent again by any later click.
     fn note(&mut self, failure: Option<&Failure>) {
-        if failure == Some(&Failure::WrongPassword) {
+        if matches!(failure, Some(Failure::WrongPassword | Failure::PasswordInDoubt)) {
             self.credentials = None;
         }
     }

@@ -70,7 +70,7 @@ pub fn layout(bytes: &[u8]) {
     Comparison::new(&image, &mended, Secrets::Hidden);
     Report::new(image.clone()).export(Style::Json, Secrets::Hidden);
     for job in
-        [Job::Write(LINK.into(), WriteOptions::default()), Job::Lock, Job::ClearPassword, Job::restoring(&mended)]
+        [Job::Write(LINK.into(), WriteOptions::default()), Job::Lock, Job::ClearPassword, Job::Restore(mended.into())]
     {
         let Ok(plan) = Plan::new(&image, &job) else { continue };
         let is_plain = matches!(job, Job::Write(..)) && plan.consents.is_empty() && image.layout != Layout::Type3;
@@ -126,10 +126,9 @@ pub fn driver(bytes: &[u8]) {
         Some(Ok(reply))
     });
     let credentials = Credentials { password: Some(Password([1, 2, 3, 4])), keys: Vec::new() };
-    let order =
-        Order { job: Job::Write(LINK.into(), WriteOptions::default()), consents: vec![Consent::Format], backups: None };
+    let mut order = Order::new(Job::Write(LINK.into(), WriteOptions::default()), vec![Consent::Format], None);
     _ = faulty.run(&credentials, |session| {
-        let result = if reader & 4 == 0 { session.read(Scope::Everything) } else { order.perform(session).map(drop) };
+        let result = if reader & 4 == 0 { session.read(Scope::Everything) } else { order.perform(session) };
         check_image(session.image());
         result
     });

@@ -15,6 +15,8 @@ const DEEPEST_POSTER: usize = 16;
 enum Escape {
     None,
     Uri,
+    /// The number or mailbox of a URI, in which `+` and `@` mean what they say.
+    Recipient,
     Vcard,
     Json,
 }
@@ -33,6 +35,9 @@ impl Pattern {
     fn new(text: &str, escape: Escape, names: &mut Vec<String>) -> Self {
         let is_whole = placeholder::pieces(text).nth(1).is_none();
         let escape = if escape == Escape::Uri && is_whole { Escape::None } else { escape };
+        let has_recipient =
+            escape == Escape::Uri && ["tel:", "sms:", "mailto:"].iter().any(|scheme| text.starts_with(scheme));
+        let recipient_end = if has_recipient { text.find('?').unwrap_or(text.len()) } else { 0 };
         let mut open_doubles = 0;
         let segment = |piece| match piece {
             Piece::Doubled("{{") => {
@@ -49,7 +54,8 @@ impl Pattern {
                 let name = braced[1..braced.len() - 1].trim();
                 let index = names.iter().position(|known| known == name).unwrap_or(names.len());
                 names.extend((index == names.len()).then(|| name.to_owned()));
-                Segment::Value(index, escape)
+                let is_recipient = braced.as_ptr().addr() - text.as_ptr().addr() < recipient_end;
+                Segment::Value(index, if is_recipient { Escape::Recipient } else { escape })
             }
             Piece::Literal(literal) | Piece::Placeholder(literal) => Segment::Literal(literal.into()),
         };
@@ -66,6 +72,8 @@ impl Pattern {
                     match escape {
                         Escape::None => out.push_str(value),
                         Escape::Uri => out.extend(uri::percent_encode(value)),
+                        Escape::Recipient => out
+                            .push_str(&uri::percent_encode(value).to_string().replace("%2B", "+").replace("%40", "@")),
                         Escape::Vcard => out.push_str(&vcard::escape(value)),
                         Escape::Json => out.push_str(&json::escape(value)),
                     }
@@ -79,8 +87,14 @@ impl Pattern {
 #[derive(Clone, Debug)]
 enum Body {
     Uri(Pattern),
+    /// The address is the record's type; its payload stays.
+    AbsoluteUri(Pattern, Vec<u8>),
     Text(Text, Pattern),
-    Wifi { wifi: Wifi, ssid: Pattern, key: Pattern },
+    Wifi {
+        wifi: Wifi,
+        ssid: Pattern,
+        key: Pattern,
+    },
     Bluetooth(Bluetooth, Pattern),
     Poster(Parts),
     Payload(Pattern),
@@ -102,7 +116,7 @@ impl Parts {
     fn new(message: &[u8], depth: usize, names: &mut Vec<String>) -> Self {
         let Pieces { records, tail } = Pieces::split(message);
         let part = |(record, encoded): (Record, Vec<u8>)| {
-            let has_braces = record.payload.iter().any(|byte| b"{}".contains(byte));
+            let has_braces = record.payload.iter().chain(&record.kind).any(|byte| b"{}".contains(byte));
             match has_braces.then(|| Self::body(&record, depth, names)).flatten() {
                 Some(body) => Part::Filled(Record { payload: Vec::new(), ..record }, body),
                 None => Part::Fixed(encoded),
@@ -118,6 +132,9 @@ impl Parts {
         let mut pattern = |text: &str, escape| Pattern::new(text, escape, names);
         if let Some(uri) = uri::read(record) {
             return Some(Body::Uri(pattern(&uri, Escape::Uri)));
+        }
+        if let Some(address) = record.uri() {
+            return Some(Body::AbsoluteUri(pattern(&address, Escape::Uri), record.payload.clone()));
         }
         if let Some(text) = Text::read(record) {
             return Some(Body::Text(text.clone(), pattern(&text.text, Escape::None)));
@@ -147,6 +164,10 @@ impl Parts {
                 Part::Filled(shell, body) => (shell, body),
             };
             let payload = match body {
+                Body::AbsoluteUri(address, payload) => {
+                    return Record { kind: address.fill(values).into(), payload: payload.clone(), ..shell.clone() }
+                        .encode();
+                }
                 Body::Uri(address) => uri::payload(&address.fill(values)),
                 Body::Text(text, pattern) => text.with_text(pattern.fill(values)).record().payload,
                 Body::Wifi { wifi, ssid, key } => wifi.with(ssid.fill(values), key.fill(values)).record().payload,

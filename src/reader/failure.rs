@@ -33,8 +33,14 @@ pub(crate) enum Failure {
     Unable(&'static str),
     #[error("The tag is protected by a password. Give the password and try again.")]
     PasswordNeeded,
-    #[error("The tag rejected the password, which was tried once. Check it first: some tags block after a few tries.")]
+    #[error(
+        "The tag did not accept the password, which was tried once. Check it first: some tags block after a few tries."
+    )]
     WrongPassword,
+    #[error(
+        "The tag left while its password was being changed, so it may have the old one or the new one. Read it to see whether it is guarded, then try the new one first."
+    )]
+    PasswordInDoubt,
     #[error(transparent)]
     Refused(#[from] Refusal),
     #[error("{} Nothing was written.", .0.iter().map(|consent| consent.describe()).collect::<Vec<_>>().join(" "))]

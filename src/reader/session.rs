@@ -73,8 +73,7 @@ impl<'a> Session<'a> {
     fn wanted(&self, scope: Scope) -> Option<Ranges> {
         let (memory, analysis) = (&self.image.memory, Analysis::of(&self.image));
         let unread = memory.unknown_ranges().without(&self.unreadable);
-        let unread_in =
-            |ranges: &Ranges| Some(ranges.without(&ranges.without(&unread))).filter(|ranges| !ranges.is_empty());
+        let unread_in = |ranges: &Ranges| Some(ranges.within(&unread)).filter(|ranges| !ranges.is_empty());
         // Where only the next byte is known to matter, one exchange brings as much as it can.
         let next = |offset: Option<usize>| offset.filter(|offset| unread.contains(*offset)).map(Ranges::from);
         let for_message = unread_in(&analysis.message_place).or_else(|| next(analysis.missing));
@@ -153,6 +152,8 @@ impl<'a> Session<'a> {
         };
         steps().map_err(|failure| match failure {
             Failure::Rejected(_) | Failure::Mismatch(_) | Failure::Refused(_) => failure,
+            // Starting over would send the old password, which may by now be a wrong one.
+            _ if plan.new_password.is_some() => Failure::PasswordInDoubt,
             cause => Failure::Interrupted { done, total, cause: Box::new(cause) },
         })
     }

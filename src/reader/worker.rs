@@ -278,8 +278,9 @@ impl Loop {
         });
         match (result, reading) {
             (Err(failure), _) => {
-                let is_stale = matches!(failure, Failure::Rejected(_) | Failure::Mismatch(_))
-                    || *failure.cause() == Failure::Cancelled;
+                let is_stale =
+                    matches!(failure, Failure::Rejected(_) | Failure::Mismatch(_) | Failure::PasswordInDoubt)
+                        || *failure.cause() == Failure::Cancelled;
                 self.waiting = (failure.is_resumable() && !is_phone).then_some((uid, task));
                 self.herald.tell(Event::Finished(Err(failure)));
                 if is_stale {

@@ -4,9 +4,10 @@ use std::ops::Range;
 
 use super::survey::Survey;
 use super::{Image, Layout, Slot, layout};
-use crate::field::{Code, Field, Finding, Ranges, Severity};
+use crate::field::{self, Code, Field, Finding, Gathered, Ranges, Severity};
 use crate::ndef::Message;
 use crate::ndef::phone::Preview;
+use crate::ndef::types::wifi;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) enum State {
@@ -106,6 +107,22 @@ impl Analysis {
 
     pub fn guard_at(&self, offset: usize) -> Option<Guard> {
         self.guards.iter().find(|(range, _)| range.contains(&offset)).map(|(_, guard)| *guard)
+    }
+
+    /// Every byte that is or may be a key or a password: those in the tree, a Wi-Fi key among leftovers, and the
+    /// last pages of a Type 2 chip that is not known.
+    pub fn secrets(&self, image: &Image) -> Ranges {
+        let guarded: Ranges = self.guards.iter().map(|(range, _)| range.clone()).collect();
+        let data = Ranges::from(0..image.memory.len()).without(&guarded).without(&self.message_place);
+        let gathered = Gathered::from_memory(image.memory.zero_filled(), &data);
+        let stray: Vec<_> = wifi::stray_keys(&gathered.view()).map(|key| gathered.view().slice(key).ranges()).collect();
+        let is_whole = image.memory.len() >= 41 * image.unit;
+        let is_unknown_chip = image.layout == Layout::Type2 && image.chip.is_none() && is_whole;
+        let tail = guarded.below(if is_unknown_chip { image.memory.len() } else { 0 }).without(&(0..64).into());
+        let tail = Ranges::of_offsets(
+            tail.offsets().filter(|offset| image.memory.byte(*offset).is_some_and(|byte| byte != 0)),
+        );
+        Ranges::union(stray.iter().chain([&field::secret_ranges(&self.tree), &tail]))
     }
 
     /// A line for each record, or the state where there are none.

@@ -36,6 +36,9 @@ pub(crate) fn blank(chip: &'static Chip, serial: u32) -> Image {
                 );
                 image.memory.write(at + type2_config::PWD, &type2_config::FACTORY_PASSWORD);
             }
+            if spec.config == Config::I2c && spec.version.is_some_and(|version| version[3] == 2) {
+                image.memory.write((spec.user_end + 1) * type2::PAGE + type2_config::AUTH0, &[0xff]);
+            }
             if spec.config == Config::TripleDes {
                 image.memory.write(42 * type2::PAGE, &[0x30]);
             }
@@ -124,7 +127,9 @@ pub(crate) fn formatted(image: &Image) -> Result<Image, &'static str> {
 }
 
 fn format_classic(image: &mut Image) -> Result<(), &'static str> {
-    if mad::announced(&image.memory).is_some_and(|directories| !directories.is_empty()) {
+    let entries = mad::announced(&image.memory).unwrap_or_default().iter();
+    let mut entries = entries.flat_map(|directory| directory.sectors.clone().map(|sector| directory.entry(sector)));
+    if entries.any(|entry| !matches!(image.memory.array(entry), Some(mad::FREE_ID | mad::BEYOND_ID))) {
         return Err("its sector directory belongs to other applications");
     }
     let sectors = classic::sectors(image);
@@ -146,8 +151,10 @@ fn format_classic(image: &mut Image) -> Result<(), &'static str> {
         }
     }
     for directory in directories {
-        let ids =
-            directory.sectors.clone().flat_map(|sector| if sectors.contains(&sector) { mad::NDEF_ID } else { [5, 0] });
+        let ids = directory
+            .sectors
+            .clone()
+            .flat_map(|sector| if sectors.contains(&sector) { mad::NDEF_ID } else { mad::BEYOND_ID });
         let listing: Vec<u8> = [1].into_iter().chain(ids).collect();
         image.memory.write(directory.bytes.start, &[&[mad::checksum(&listing)], &listing[..]].concat());
     }

@@ -77,6 +77,27 @@ pub(super) fn find_ndef(bytes: &[u8]) -> Option<(usize, usize)> {
     None
 }
 
+/// The TLVs behind the NDEF TLV, each after how much padding, and where they end.
+fn followers(bytes: &[u8], follow_message: bool) -> (Vec<(usize, Header)>, usize) {
+    let chain = |most_padding: usize| {
+        let (mut found, mut end) = (Vec::new(), 0);
+        while let Some(rest) = bytes.get(end..).filter(|_| found.len() < MOST_TLVS)
+            && let padding = rest.iter().take(most_padding).take_while(|byte| **byte == NULL).count()
+            && let Some(header) = Header::parse(&rest[padding..])
+            // After an empty TLV, 03 may be the high byte of a length that was never finished.
+            && (header.kind == PROPRIETARY || (header.kind == NDEF && follow_message))
+        {
+            end += padding + header.end();
+            found.push((padding, header));
+        }
+        (found, end)
+    };
+    // What lies beyond padding is more likely an older message's remains, unless a terminator closes it.
+    Some(chain(16))
+        .filter(|(_, end)| follow_message && bytes.get(*end) == Some(&TERMINATOR))
+        .unwrap_or_else(|| chain(0))
+}
+
 struct Walk<'s, 'a> {
     survey: &'s mut Survey<'a>,
     area: Area,
@@ -124,8 +145,7 @@ impl Walk<'_, '_> {
             let is_cut = bytes.len() < self.rest.len();
             let nulls = bytes.iter().take_while(|byte| **byte == NULL).count();
             if nulls > 0 && nulls < bytes.len() {
-                let padding = self.take(nulls);
-                self.fields.push(Field::new("NULL TLV", text::count(nulls, "byte"), padding, Role::Type));
+                self.padding(nulls);
                 continue;
             }
             match Header::parse(&bytes).filter(|_| nulls == 0) {
@@ -211,6 +231,11 @@ impl Walk<'_, '_> {
         vec![kind, Field::new("TLV length", length, self.take(header.size - 1), Role::Length)]
     }
 
+    fn padding(&mut self, count: usize) {
+        let bytes = self.take(count);
+        self.fields.push(Field::new("NULL TLV", text::count(count, "byte"), bytes, Role::Type));
+    }
+
     fn terminator(&mut self) {
         let byte = self.take(1);
         self.fields.push(Field::new("Terminator TLV", "FE", byte, Role::Type));
@@ -290,14 +315,7 @@ impl Walk<'_, '_> {
     fn trailing(&mut self) -> Vec<u8> {
         let gathered = self.survey.gather_known(&self.rest);
         let bytes = gathered.view();
-        let (mut followers, mut end) = (Vec::new(), 0);
-        while let Some(header) = Header::parse(&bytes.slice(end..usize::MAX)).filter(|_| followers.len() < MOST_TLVS)
-            // After an empty TLV, 03 may be the high byte of a length that was never finished.
-            && (header.kind == PROPRIETARY || (header.kind == NDEF && self.survey.out.state == State::Message))
-        {
-            end += header.end();
-            followers.push(header);
-        }
+        let (followers, end) = followers(&bytes, self.survey.out.state == State::Message);
         let is_cut = bytes.len() < self.rest.len();
         if is_cut && (end >= bytes.len() || Header::parse(&bytes[end..]).is_none() && bytes[end] == PROPRIETARY) {
             // The message is whole, but a write must know what follows it.
@@ -308,7 +326,8 @@ impl Walk<'_, '_> {
             self.stray(bytes);
             return Vec::new();
         }
-        for header in &followers {
+        for (padding, header) in &followers {
+            self.padding(*padding);
             if header.kind == NDEF {
                 let text = "The tag has a second NDEF TLV. Phones read only the first.";
                 self.survey.report(Code::NdefTlvRepeated, self.rest.slice(0..header.size), text);

@@ -1,10 +1,11 @@
 //! What differs between two images, by field and by byte.
 
-use std::collections::HashMap;
+use std::collections::{BTreeMap, BTreeSet, HashMap};
 use std::fmt;
 
-use crate::field::{self, Field, Ranges, Secrets, text};
-use crate::tag::{Analysis, Image};
+use crate::field::{Field, Ranges, Secrets, text};
+use crate::file::Loaded;
+use crate::tag::{Analysis, Fact, Image};
 
 const MOST_LINES: usize = 2000;
 
@@ -57,8 +58,9 @@ impl Comparison {
         }
         if !differing.is_empty() && old.layout == new.layout {
             walk.lists("", &container(&before.tree), &container(&after.tree));
-            let hidden = [&before, &after]
-                .map(|analysis| field::secret_ranges(if secrets == Secrets::Hidden { &analysis.tree } else { &[] }));
+            let hidden = [(&before, old), (&after, new)].map(|(analysis, image)| {
+                if secrets == Secrets::Hidden { analysis.secrets(image) } else { Ranges::default() }
+            });
             let units: Ranges =
                 differing.iter().map(|range| range.start / new.unit..range.end.div_ceil(new.unit)).collect();
             let row = |unit| {
@@ -75,6 +77,40 @@ impl Comparison {
             rows = units.offsets().take(MOST_LINES).map(row).collect();
         }
         Self { fields: walk.found, rows, differing_bytes: differing.len() }
+    }
+
+    /// Between two files of one format, what only one of them states is a difference too.
+    pub fn of_files(old: &Loaded, new: &Loaded, secrets: Secrets) -> Self {
+        let (images, mut found) = ([old.placed(), new.placed()], Vec::new());
+        let mut note = |place: &str, [old, new]: [Option<String>; 2]| {
+            let is_hidden =
+                secrets == Secrets::Hidden && ["pass", "key"].iter().any(|word| place.to_lowercase().contains(word));
+            let shown = |value: &Option<String>| {
+                value
+                    .as_ref()
+                    .map_or("(none)".into(), |value| text::preview(if is_hidden { "(hidden)" } else { value }))
+            };
+            found.extend((old != new).then(|| Difference {
+                place: text::preview(place),
+                old: shown(&old),
+                new: shown(&new),
+                ranges: Ranges::default(),
+            }));
+        };
+        if old.format == new.format {
+            for (fact, _, name) in
+                Fact::ALL.into_iter().filter(|(fact, ..)| images.iter().any(|image| image.fact(*fact).is_none()))
+            {
+                note(name, images.each_ref().map(|image| image.fact(fact).map(text::spaced)));
+            }
+            let extras = images.each_ref().map(|image| image.extras.iter().cloned().collect::<BTreeMap<_, _>>());
+            for key in extras.iter().flat_map(BTreeMap::keys).collect::<BTreeSet<_>>() {
+                note(key, extras.each_ref().map(|extras| extras.get(key).cloned()));
+            }
+        }
+        let mut comparison = Self::new(&images[0], &images[1], secrets);
+        comparison.fields.extend(found);
+        comparison
     }
 
     pub fn is_same(&self) -> bool {

@@ -10,47 +10,59 @@ use crate::tag::{Analysis, Image};
 
 #[derive(Clone, Debug)]
 pub(crate) struct Order {
-    pub job: Job,
+    job: Job,
     /// What the person has agreed to.
-    pub consents: Vec<Consent>,
-    pub backups: Option<Backups>,
-}
-
-#[derive(Clone, Debug, Default)]
-pub(crate) struct Receipt {
-    pub writes: usize,
+    consents: Vec<Consent>,
+    backups: Option<Backups>,
+    has_begun: bool,
+    /// The tag as it was before the first attempt. A torn tag is not worth a second backup.
     pub backup: Option<PathBuf>,
 }
 
 impl Order {
+    pub fn new(job: Job, consents: Vec<Consent>, backups: Option<Backups>) -> Self {
+        Self { job, consents, backups, has_begun: false, backup: None }
+    }
+
+    pub fn has_begun(&self) -> bool {
+        self.has_begun
+    }
+
+    /// Plans against the tag as it is now, so running the order again finishes a write that was cut off.
+    pub fn plan(&self, session: &mut Session<'_>) -> Result<Plan, Failure> {
+        session.plan(&self.job)
+    }
+
     pub fn check_consent(&self, plan: &Plan) -> Result<(), Failure> {
         let missing: Vec<_> =
             plan.consents.iter().copied().filter(|consent| !self.consents.contains(consent)).collect();
         if missing.is_empty() { Ok(()) } else { Err(Failure::NeedsConsent(missing)) }
     }
 
-    /// Plans against the tag as it is now, so running it again finishes a write that was cut off.
-    pub fn perform(&self, session: &mut Session<'_>) -> Result<Receipt, Failure> {
-        let plan = session.plan(&self.job)?;
+    pub fn perform(&mut self, session: &mut Session<'_>) -> Result<(), Failure> {
+        let plan = self.plan(session)?;
         self.carry_out(session, &plan, &mut || Ok(()))
     }
 
     /// `before_last` runs just before the step that makes the new message count.
     pub fn carry_out(
-        &self,
+        &mut self,
         session: &mut Session<'_>,
         plan: &Plan,
         before_last: &mut dyn FnMut() -> Result<(), Failure>,
-    ) -> Result<Receipt, Failure> {
+    ) -> Result<(), Failure> {
         self.check_consent(plan)?;
         if plan.is_empty() {
-            return Ok(Receipt::default());
+            return Ok(());
         }
         session.prepare(plan)?;
-        let backup = self.backups.as_ref().map(|backups| backups.save(session.image())).transpose();
-        let backup = backup.map_err(|error| Failure::Unrecorded(format!("No backup could be made. {error}")))?;
-        session.carry_out(plan, before_last)?;
-        Ok(Receipt { writes: plan.steps.len(), backup })
+        if !self.has_begun {
+            let backup = self.backups.as_ref().map(|backups| backups.save(session.image())).transpose();
+            self.backup = backup.map_err(|error| Failure::Unrecorded(format!("No backup could be made. {error}")))?;
+            self.has_begun = true;
+            plan.sequel.iter().for_each(|sequel| self.job = sequel.clone());
+        }
+        session.carry_out(plan, before_last)
     }
 }
 

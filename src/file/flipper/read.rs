@@ -244,6 +244,7 @@ fn desfire(keys: &mut Keys<'_>) -> Result<(), FileError> {
         .map(|(key, digits)| (FileRole::Other, key, digits))
         .collect();
     keys.entries.retain(|(key, _)| !is_content(key));
+    let mut unread = 0;
     // No key gives a file's ISO name, so the CC is known by its content and the NDEF file by its size.
     let content = |digits: &str| text::parse_hex(digits).unwrap_or_default();
     if let Some((index, cc)) =
@@ -251,15 +252,21 @@ fn desfire(keys: &mut Keys<'_>) -> Result<(), FileError> {
     {
         files[index].0 = FileRole::Capabilities;
         let application = files[index].1.split(' ').nth(1);
-        let siblings =
+        let mut siblings =
             files.iter_mut().filter(|(role, key, _)| *role == FileRole::Other && key.split(' ').nth(1) == application);
-        if let Some((role, ..)) = siblings.min_by_key(|(.., digits)| content(digits).len() != cc.file.size) {
-            *role = FileRole::Ndef;
+        match siblings.find(|(.., digits)| (cc.file.size..cc.file.size + 32).contains(&content(digits).len())) {
+            Some((role, ..)) => *role = FileRole::Ndef,
+            None => files.push((FileRole::Ndef, "", "")),
         }
+        unread = cc.file.size.min(MOST_UNITS);
     }
     files.sort_by_key(|(role, ..)| *role as u8);
     for (role, name, digits) in files {
-        let len = keys.sheet.append(digits)?;
+        let mut len = keys.sheet.append(digits)?;
+        if role == FileRole::Ndef && len == 0 {
+            len = unread;
+            keys.sheet.grow(keys.sheet.memory.len() + len);
+        }
         keys.image.files.push(match role {
             FileRole::Capabilities => TagFile::capabilities(len),
             FileRole::Ndef => TagFile::ndef(len),
@@ -272,11 +279,15 @@ fn desfire(keys: &mut Keys<'_>) -> Result<(), FileError> {
 
 fn type4(keys: &mut Keys<'_>) -> Result<(), FileError> {
     keys.set_layout(Layout::Type4);
-    keys.take("NDEF Data Size");
+    let size = keys.number("NDEF Data Size", 1 << 24)?;
     let is_data = |key: &str| key.eq_ignore_ascii_case("NDEF Data");
     let rows: Vec<_> = keys.entries.extract_if(.., |(key, _)| is_data(key)).map(|(_, digits)| digits).collect();
     // Forks differ on whether the data starts with the file's length.
     let data: Vec<u8> = rows.iter().flat_map(|row| text::parse_hex(row).unwrap_or_default()).collect();
+    if let Some(size) = size.filter(|size| *size != data.len()) {
+        let cause = format!("NDEF Data Size says {size} bytes, but the rows hold {}", data.len());
+        return Err(keys.sheet.error(rows.last().unwrap_or(&""), cause));
+    }
     if data.is_empty() || ndef::starts_like_message(&data) {
         text::to_big_endian(data.len(), 2)
             .into_iter()

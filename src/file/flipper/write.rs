@@ -4,6 +4,7 @@ use std::fmt::{Display, Write};
 
 use super::{CLASSIC_SIZES, EXTRA, FELICA_BLOCKS, TYPE2_NAMES};
 use crate::field::text::{self, spaced};
+use crate::tag::layout::type2;
 use crate::tag::{Chip, Fact, Image, Layout, Memory, factory};
 
 const SLIX_KEYS: [&str; 12] = [
@@ -95,10 +96,14 @@ pub(in crate::file) fn write(image: &Image) -> Result<String, &'static str> {
 fn type2(out: &mut Out<'_>) -> Result<(), &'static str> {
     let image = out.image;
     let known_pages = image.memory.known_from(0).len() / image.unit;
+    let declared_pages = match image.memory.array(type2::CC) {
+        Some([0xe1, _, size]) if image.chip.is_none() => 4 + 2 * usize::from(size),
+        _ => 0,
+    };
     let fitting = || TYPE2_NAMES.iter().filter(|(_, pages, _)| *pages >= known_pages);
     let named = fitting().find(|(.., chip)| image.chip.is_some() && Chip::named(chip) == image.chip);
     let (name, pages, _) = named
-        .or_else(|| fitting().find(|(_, pages, _)| *pages >= image.unit_count()))
+        .or_else(|| fitting().find(|(_, pages, _)| *pages >= image.unit_count().max(declared_pages)))
         .ok_or("it has more pages than any chip that Flipper knows")?;
     out.head("NTAG/Ultralight")?;
     out.line("Data format version", 2);

@@ -8,6 +8,8 @@ use crate::field::text;
 use crate::file::FileError;
 use crate::file::disk::LARGEST_FILE;
 
+const SAMPLED_ROWS: usize = 4096;
+
 struct Row<'l, 't> {
     line: &'l Line<'t>,
     address: Word<'t>,
@@ -34,18 +36,13 @@ impl Numbering {
 
 /// `None` if the rows have no addresses.
 pub(super) fn read<'t>(text: &'t str, lines: &[Line<'t>]) -> Option<Result<Listing<'t>, FileError>> {
-    let is_named = lines
-        .iter()
-        .filter(|line| named_row(line).is_some_and(|row| row.data.is_some_and(|data| data.bytes >= 4)))
-        .count()
-        >= 2;
-    let (lead, is_marked) = if is_named { (0, true) } else { leading_numbers(lines)? };
-    let rows = if is_named { lines.iter().filter_map(named_row).collect() } else { leading_rows(lines, lead) };
+    let named: Vec<_> = lines.iter().filter_map(named_row).collect();
+    let is_named = named.iter().filter(|row| row.data.as_ref().is_some_and(|data| data.bytes >= 4)).count() >= 2;
+    let rows = if is_named { named } else { numbered_rows(lines)? };
     let width = commonest(rows.iter().filter_map(|row| Some(row.data.as_ref()?.bytes)))?;
+    let is_full = |row: &Row<'_, '_>| row.data.as_ref().is_some_and(|data| data.bytes == width);
     // A title may hold a number and something like a byte, too.
-    let first = rows.iter().position(|row| {
-        row.data.as_ref().is_some_and(|data| data.bytes == width) || (is_named && row.data.is_none())
-    })?;
+    let first = rows.iter().position(|row| is_full(row) || (is_named && row.data.is_none()))?;
     let is_title = |row: &Row<'_, '_>| row.data.is_none() || (!is_named && !row.line.words[0].is_number);
     let rows: Vec<_> = rows
         .into_iter()
@@ -57,10 +54,13 @@ pub(super) fn read<'t>(text: &'t str, lines: &[Line<'t>]) -> Option<Result<Listi
     let has_padding = rows.iter().all(|row| row.address.digits.len() == rows[0].address.digits.len());
     let radixes = if has_padding && !is_named { [16, 10, 8] } else { [10, 16, 8] };
     let numberings = radixes.into_iter().flat_map(|radix| [1, width, 4].map(|step| Numbering { radix, step }));
-    let scored: Vec<_> = numberings.map(|numbering| (following_pairs(&rows, numbering, width), numbering)).collect();
-    let &(score, numbering) = scored.iter().rev().max_by_key(|(score, _)| *score)?;
-    let pairs = rows.len() - 1;
-    if !is_marked && (score < pairs || pairs < 2 || !width.is_power_of_two()) {
+    // The start of a long listing says as much about its numbering as all of it would.
+    let sample = &rows[..rows.len().min(SAMPLED_ROWS)];
+    let scored: Vec<_> = numberings.map(|numbering| (following_pairs(sample, numbering, width), numbering)).collect();
+    let (&(score, numbering), pairs) = (scored.iter().rev().max_by_key(|(score, _)| *score)?, sample.len() - 1);
+    let is_marked = is_named || sample.iter().filter(|row| is_full(row)).all(Row::is_set_apart);
+    // An address that looks like one more byte has only its counting to show for itself.
+    if !is_marked && (pairs < 2 || score * 8 < pairs * 7 || !width.is_power_of_two()) {
         return None;
     }
     if score * 2 < pairs {
@@ -79,69 +79,102 @@ fn commonest(values: impl Iterator<Item = usize>) -> Option<usize> {
 
 fn named_row<'l, 't>(line: &'l Line<'t>) -> Option<Row<'l, 't>> {
     let index = line.named_address()?;
-    let before = line.data(0).filter(|run| run.words.end < index && run.bytes >= 4);
-    // Prose in place of a block may hold a word such as "be"; a mistyped row holds more.
-    let data = before.or_else(|| {
-        line.data(index + 1)
-            .filter(|run| run.bytes >= 2 && line.words[run.words.start].digits.len() != 4 || run.bytes >= 4)
-    });
+    let before = || line.data(0).filter(|run| run.words.start == 0 && run.words.end < index && run.bytes >= 4);
+    // Prose in place of a block may hold a word such as "be" or "BCC0"; a mistyped row holds more.
+    let is_data = |run: &Run| run.bytes >= 4 || (run.bytes >= 2 && line.words[run.words.start].digits.len() != 4);
+    let data = line.data(index + 1).filter(is_data).or_else(before);
     Some(Row { line, address: line.words[index], data, after_repeat: false })
 }
 
-/// How many numbers stand before the data in a full row, and whether anything but their values sets them apart.
-fn leading_numbers(lines: &[Line<'_>]) -> Option<(usize, bool)> {
-    let runs: Vec<_> = lines.iter().filter_map(|line| Some((line, line.data(0)?))).collect();
-    let width = commonest(runs.iter().map(|(_, run)| run.bytes))?;
-    let full = || runs.iter().filter(|(_, run)| run.bytes + 1 >= width && run.bytes <= width + 1);
-    let numbers =
-        |(line, run): &(&Line<'_>, Run)| line.words[..run.words.start].iter().filter(|word| word.is_number).count();
-    let with_numbers = full().filter(|row| numbers(row) > 0).count();
-    let is_set_apart =
-        |(line, run): &&(&Line<'_>, Run)| line.words[run.words.start].gap != Gap::Close || line.words[0].is_number;
-    match full().filter(is_set_apart).map(numbers).filter(|count| *count > 0).min() {
-        Some(lead @ 1..=2) if with_numbers * 2 >= full().count() => Some((lead, true)),
-        Some(3..) => None,
-        // The address may look like one more byte or group.
-        _ if full().all(|(_, run)| run.words.len() > 1) => Some((1, false)),
-        _ => Some((1, true)).filter(|_| {
-            full().any(|(line, run)| {
-                run.words.start == 0 && line.words.len() > 1 && line.words[1].gap == Gap::Hard && line.words[1].is_bytes
-            })
-        }),
-    }
+/// A line's data if it is a full row. Numbers in front of it, such as sector and block, may look like more bytes.
+fn full_run(line: &Line<'_>, width: usize) -> Option<Run> {
+    let run = line.data(0).filter(|run| (width..=width + 2).contains(&run.bytes))?;
+    (0..3)
+        .map(|skipped| line.run((run.words.start + skipped).min(run.words.end)..run.words.end))
+        .find(|run| run.bytes == width)
 }
 
-fn leading_rows<'l, 't>(lines: &'l [Line<'t>], lead: usize) -> Vec<Row<'l, 't>> {
+/// The rows that open with one or more numbers, of which the last is the address.
+fn numbered_rows<'l, 't>(lines: &'l [Line<'t>]) -> Option<Vec<Row<'l, 't>>> {
+    let sample = &lines[..lines.len().min(SAMPLED_ROWS)];
+    let longest = commonest(sample.iter().filter_map(|line| Some(line.data(0)?.bytes)))?;
+    let numbers_before =
+        |line: &Line<'_>, run: &Run| line.words[..run.words.start].iter().filter(|word| word.is_number).count();
+    let leads = |width| {
+        sample.iter().filter_map(|line| Some(numbers_before(line, &full_run(line, width)?))).collect::<Vec<_>>()
+    };
+    let widths = (longest.saturating_sub(2)..longest).filter(|width| *width >= 4 && width.is_power_of_two());
+    let has_numbers = |width: &usize| {
+        leads(*width).iter().filter(|lead| (1..=3).contains(*lead)).count() * 2 >= leads(*width).len().max(1)
+    };
+    let width = [longest].into_iter().chain(widths).find(has_numbers);
+    // A lone short row may have an address that is longer than its data.
+    let is_addressed = |line: &Line<'_>| matches!(line.words[..], [first, second, ..] if first.is_number && first.digits.len() >= 6 && second.is_bytes && second.gap != Gap::Close);
+    let lead = width.map_or_else(
+        || sample.iter().all(is_addressed).then_some(1),
+        |width| leads(width).into_iter().filter(|lead| *lead > 0).min(),
+    )?;
+
     // A row opens with its address, or with a word that most rows share, such as a log's tag.
     let opening = |line: &Line<'t>| line.words.first().map(|word| word.digits);
-    let shared = opening(&lines[lines.len() / 2])
-        .filter(|word| lines.iter().filter(|line| opening(line) == Some(word)).count() * 2 > lines.len().max(2));
+    let is_shared =
+        |word: &&str| sample.iter().filter(|line| opening(line) == Some(word)).count() * 2 > sample.len().max(2);
+    let shared = opening(&sample[sample.len() / 2]).filter(is_shared);
     let (mut rows, mut after_repeat) = (Vec::new(), false);
     for line in lines {
         after_repeat |= line.text == "*";
-        let is_row = line.words.first().is_some_and(|word| word.is_number || Some(word.digits) == shared)
-            && !(rows.is_empty() && is_ruler(line));
-        let address = line.words.iter().enumerate().filter(|(_, word)| word.is_number).take(lead).last();
-        let Some((index, &address)) = address.filter(|_| is_row) else { continue };
+        let opens_row = line.words.first().is_some_and(|word| word.is_number || Some(word.digits) == shared);
+        if !opens_row || (rows.is_empty() && line.is_ruler()) {
+            continue;
+        }
+        let full = width.and_then(|width| full_run(line, width)).filter(|run| numbers_before(line, run) >= lead);
+        let numbers = line.words.iter().enumerate().filter(|(_, word)| word.is_number);
+        let Some((index, &address)) = numbers.take(full.as_ref().map_or(lead, |run| numbers_before(line, run))).last()
+        else {
+            continue;
+        };
         // In a short row, the ASCII column can look like more hex than the hex does.
-        let next = (index + 1 < line.words.len())
-            .then(|| line.run_at(index + 1))
-            .filter(|run| run.bytes > 0 && line.ascii_follows(run));
-        rows.push(Row {
-            line,
-            address,
-            data: next.or_else(|| line.data(index + 1)),
-            after_repeat: std::mem::take(&mut after_repeat),
-        });
+        let next = || {
+            (index + 1 < line.words.len())
+                .then(|| line.run_at(index + 1))
+                .filter(|run| run.bytes > 0 && line.ascii_follows(run))
+        };
+        let data = full.or_else(next).or_else(|| line.data(index + 1));
+        rows.push(Row { line, address, data, after_repeat: std::mem::take(&mut after_repeat) });
     }
-    rows
+    Some(rows)
 }
 
-/// Whether a line only numbers the columns.
-fn is_ruler(line: &Line<'_>) -> bool {
-    let numbers =
-        line.words.iter().filter(|word| word.is_number).map(|word| usize::from_str_radix(word.digits, 16).ok());
-    [8, 16].into_iter().any(|columns| numbers.clone().eq((0..columns).map(Some)))
+impl<'t> Row<'_, 't> {
+    /// Whether the address differs from the data in more than its value.
+    fn is_set_apart(&self) -> bool {
+        let Some(first) = self.data.as_ref().map(|data| self.line.words[data.words.start]) else { return true };
+        let follows_address = self.data.as_ref().is_some_and(|data| starts_cleanly(self.line, data));
+        let is_unlike = self.address.digits.len() != first.digits.len() || self.address.has_prefix != first.has_prefix;
+        let is_in_brackets = self.line.text.starts_with('[');
+        first.gap != Gap::Close || is_in_brackets || (follows_address && is_unlike && self.address.digits.len() > 1)
+    }
+
+    /// Whether the ASCII column spells the row only once each group is turned round.
+    fn shows_swapping(&self) -> Option<bool> {
+        let data = self.data.as_ref()?;
+        let text: Vec<_> = self.line.words[data.words.end..].iter().flat_map(|word| word.digits.bytes()).collect();
+        let spells = |is_swapped| {
+            self.cells(data, is_swapped)
+                .into_iter()
+                .filter_map(|(cell, _)| cell)
+                .filter(u8::is_ascii_alphanumeric)
+                .eq(text.iter().copied())
+        };
+        (spells(true) != spells(false)).then(|| spells(true))
+    }
+
+    fn cells(&self, data: &Run, is_swapped: bool) -> Vec<(Option<u8>, &'t str)> {
+        let mut cells: Vec<_> = self.line.cells(data).collect();
+        let group = self.line.words[data.words.start].digits.len() / 2;
+        cells.chunks_mut(group).filter(|_| is_swapped).for_each(<[_]>::reverse);
+        cells
+    }
 }
 
 /// How many rows start where the one before them ends, or repeat its end as overlapping reads do.
@@ -165,7 +198,12 @@ fn following_pairs(rows: &[Row<'_, '_>], numbering: Numbering, width: usize) -> 
             }
             _ => false,
         };
-        distance == length || distance == width || (pair[1].after_repeat && next > start) || overlaps()
+        // Some tools list a Classic from its last block down.
+        distance == length
+            || start.wrapping_sub(next) == width
+            || distance == width
+            || (pair[1].after_repeat && next > start)
+            || overlaps()
     };
     rows.windows(2).filter(follows).count()
 }
@@ -178,12 +216,14 @@ fn place<'t>(
     is_named: bool,
 ) -> Result<Listing<'t>, FileError> {
     let mut listing = Listing { width: Some(width), start: usize::MAX, ..Listing::new(text) };
-    // Without options, hexdump and od print 16-bit words, low byte last.
+    // Without options hexdump and od print 16-bit words, and xxd -e prints 32-bit ones, low byte last.
     let is_words = |row: &Row<'_, '_>| {
-        row.address.digits.len() == 7
+        matches!(row.address.digits.len(), 6 | 7)
             && row.line.words.get(1).is_none_or(|word| word.digits.len() == 4 && word.gap != Gap::Hard)
     };
-    let is_swapped = rows.iter().all(is_words);
+    let ends_with_length = rows.last().is_some_and(|row| row.line.words.len() == 1);
+    let is_od = rows.iter().all(is_words) && (ends_with_length || rows[0].address.digits.len() == 7);
+    let is_swapped = rows.iter().take(SAMPLED_ROWS).find_map(Row::shows_swapping).unwrap_or(is_od);
     let last_data = rows.iter().rposition(|row| row.data.is_some());
     for (index, row) in rows.iter().enumerate() {
         let fail = |cause: String| FileError::line(row.line.number, cause);
@@ -218,8 +258,7 @@ fn place<'t>(
             )));
         }
         listing.start = listing.start.min(offset);
-        for (position, (cell, digits)) in row.line.cells(data).enumerate() {
-            let at = offset + (position ^ usize::from(is_swapped));
+        for (at, (cell, digits)) in (offset..).zip(row.cells(data, is_swapped)) {
             if sheet.memory.byte(at).is_some_and(|earlier| Some(earlier) != cell) {
                 return Err(fail(
                     "an earlier row gave other bytes for this address; paste one listing at a time".into(),
@@ -228,9 +267,9 @@ fn place<'t>(
             sheet.set(at, cell, Some(digits));
         }
     }
-    listing
-        .assumptions
-        .extend(is_swapped.then(|| "Read as hexdump's 16-bit words, each with its low byte first in memory.".into()));
+    listing.assumptions.extend(
+        is_swapped.then(|| "Each group of digits is read as a number whose low byte comes first in memory.".into()),
+    );
     Ok(listing)
 }
 

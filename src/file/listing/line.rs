@@ -58,7 +58,9 @@ fn gap(between: &str) -> Gap {
     let marks = between.trim();
     match marks {
         "" if between.len() > 1 && between.chars().count() > 1 || between == "\t" => Gap::Wide,
-        "" | "," | ";" => Gap::Close,
+        // Commas, and the quotes or percent signs that a list's items wear.
+        _ if marks.chars().all(|c| ",;'\"% ".contains(c)) => Gap::Close,
+        "-" if between == " - " => Gap::Wide,
         ":" | "-" | "." | "_" if marks.len() == between.len() => Gap::Close,
         "|" => Gap::Bar,
         _ => Gap::Hard,
@@ -139,11 +141,14 @@ impl<'t> Line<'t> {
             let is_last = self.words.get(index + 1).is_none_or(|next| next.gap != Gap::Close);
             let ends_row =
                 is_last && word.digits.len() < first.digits.len() && (*index > start + 1 || first.digits.len() == 4);
+            // xxd -e pads a short last group on its left.
+            let end = |word: Word<'_>| word.digits.as_ptr().addr() + word.digits.len();
+            let is_right_aligned = || end(word) - end(previous) == first.digits.len() + 1;
             word.is_bytes
                 && previous.digits.len() == first.digits.len()
                 && match word.gap {
                     Gap::Close => is_alike || ends_row,
-                    Gap::Wide => is_alike,
+                    Gap::Wide => is_alike || (is_last && first.digits.len() >= 8 && is_right_aligned()),
                     Gap::Bar => is_alike && word.digits.len() == 2 && previous.gap != Gap::Close && is_last,
                     Gap::Hard => false,
                 }
@@ -196,5 +201,14 @@ impl<'t> Line<'t> {
             pair[1].is_number && ADDRESS_WORDS.iter().any(|name| name.eq_ignore_ascii_case(pair[0].digits))
         };
         self.words.windows(2).take(WIDEST_ANNOTATED).position(is_named).map(|index| index + 1)
+    }
+
+    /// Whether the line only numbers the columns.
+    pub fn is_ruler(&self) -> bool {
+        let numbers = self.words.iter().filter(|word| word.is_number).map(|word| word.digits);
+        let counts = |radix, columns| {
+            numbers.clone().map(|digits| usize::from_str_radix(digits, radix).ok()).eq((0..columns).map(Some))
+        };
+        counts(16, 8) || counts(16, 16) || counts(10, 16)
     }
 }

@@ -1,5 +1,6 @@
 //! Bytes as programs print them: string literals with escapes, arrays of numbers, and Java's signed bytes.
 
+use super::line;
 use crate::field::text;
 use crate::file::FileError;
 use crate::file::encoding::{line_of, lines};
@@ -23,7 +24,25 @@ pub(super) fn read(text: &str) -> Result<Option<Vec<u8>>, FileError> {
                 == 4
         })
     };
-    if has_escape && !is_dump() { escaped(text).map(Some) } else { numbers(text) }
+    let bytes = if has_escape && !is_dump() { Some(escaped(text)?) } else { numbers(&without_comments(text))? };
+    // A literal for each page is joined to the next, so none may be missing.
+    let pages: Vec<_> = bytes
+        .iter()
+        .flat_map(|_| line::split(text))
+        .filter_map(|line| Some((line.number, line.words[line.named_address()?].digits)))
+        .collect();
+    let skips = |radix| {
+        pages.windows(2).position(|pair| {
+            let number = |(_, digits): (usize, &str)| i64::from_str_radix(digits, radix).unwrap_or(0);
+            number(pair[1]).saturating_sub(number(pair[0])) != number(pages[1]).saturating_sub(number(pages[0]))
+        })
+    };
+    match (skips(10), skips(16)) {
+        (Some(decimal), Some(hex)) => {
+            Err(FileError::line(pages[decimal.max(hex) + 1].0, "the page before this one is missing"))
+        }
+        _ => Ok(bytes),
+    }
 }
 
 fn escaped(text: &str) -> Result<Vec<u8>, FileError> {
@@ -90,17 +109,35 @@ fn unescape(text: &str, literal: &str, quote: Option<char>, bytes: &mut Vec<u8>)
     if quote.is_some() { Err(fail("the string has no closing quote")) } else { Ok(literal.len()) }
 }
 
-/// The words of a list, as slices of the text, without comments and casts.
+/// The text with only the line breaks of its comments left.
+fn without_comments(text: &str) -> String {
+    let uncommented = |(index, part): (usize, &str)| match part.split_once("*/").filter(|_| index > 0) {
+        Some((comment, after)) => comment.matches('\n').chain([" ", after]).collect(),
+        None => part.to_owned(),
+    };
+    let code: String = text.split("/*").enumerate().map(uncommented).collect();
+    let code_of = |line: &'_ str| {
+        line[..[line.find("//"), line.find(" #"), line.starts_with('#').then_some(0)]
+            .into_iter()
+            .flatten()
+            .min()
+            .unwrap_or(line.len())]
+            .to_owned()
+            + "\n"
+    };
+    code.split(['\n']).map(code_of).collect()
+}
+
+/// The words of a list, as slices of the text, without casts and the quotes around a number.
 fn items(list: &str) -> Vec<&str> {
-    let outside_blocks = list
-        .split("/*")
-        .enumerate()
-        .map(|(index, part)| if index == 0 { part } else { part.split_once("*/").map_or("", |(_, after)| after) });
-    let code = outside_blocks
-        .flat_map(str::lines)
-        .map(|line| line.split("//").next().unwrap_or(line).split('#').next().unwrap_or(line));
-    let words = code.flat_map(|line| line.split(|c: char| c.is_whitespace() || ",;().".contains(c)));
-    words.filter(|word| !word.is_empty() && !CASTS.contains(word)).collect()
+    let is_character = |word: &str| word.len() == 3 && word.starts_with('\'');
+    let words = list.split(|c: char| c.is_whitespace() || ",;()".contains(c)).flat_map(|word| {
+        word.split('.').filter(move |_| !is_character(word)).chain(is_character(word).then_some(word))
+    });
+    words
+        .map(|word| if is_character(word) { word } else { word.trim_matches(['\'', '"']) })
+        .filter(|word| !word.is_empty() && !CASTS.contains(word))
+        .collect()
 }
 
 fn prefixed(word: &str) -> Option<&str> {
@@ -122,22 +159,23 @@ fn short_hex(word: &str) -> Option<u8> {
 }
 
 fn numbers(text: &str) -> Result<Option<Vec<u8>>, FileError> {
-    // The innermost brackets that hold the most commas are the array; `data[16]` has none.
-    let inside = |(at, _): (usize, &str)| {
+    // Only innermost brackets hold bytes, and `data[16]` holds none.
+    let inside = |(at, opening): (usize, &str)| {
         let rest = &text[at + 1..];
-        rest.find(['{', '[', '}', ']']).filter(|end| rest[*end..].starts_with(['}', ']'])).map(|end| &rest[..end])
+        let list = &rest[..rest.find(['{', '[', '}', ']']).filter(|end| rest[*end..].starts_with(['}', ']']))?];
+        let is_decimal = || items(list).len() >= 8 && items(list).iter().all(|word| decimal(word).is_some());
+        let is_list = list.contains(',') || (opening == "{" && prefixed(list.trim()).is_some()) || is_decimal();
+        // Swift prints `{length = 16, bytes = 0x…}`, which is a label and plain hex.
+        (is_list && !list.contains(" = ")).then_some((at, list))
     };
-    let arrays: Vec<_> =
-        text.match_indices(['{', '[']).filter_map(inside).filter(|list| list.matches(',').count() >= 2).collect();
-    let is_row = |list: &&str| {
-        text[..list.as_ptr().addr() - text.as_ptr().addr()]
-            .rsplit('\n')
-            .next()
-            .is_some_and(|before| before.matches('|').count() > 0)
-    };
-    let in_brackets = !arrays.is_empty() && !arrays.iter().take(4).any(is_row);
+    let arrays: Vec<_> = text.match_indices(['{', '[']).filter_map(inside).collect();
+    let is_row = |(at, _): &(usize, &str)| text[..*at].rsplit('\n').next().is_some_and(|before| before.contains('|'));
+    let in_brackets = arrays.iter().any(|(_, list)| items(list).len() >= 3) && !arrays.iter().take(4).any(is_row);
     let words: Vec<_> = if in_brackets {
-        arrays.into_iter().flat_map(items).collect()
+        if let Some(pair) = arrays.windows(2).find(|pair| text[pair[0].0..pair[1].0].contains('=')) {
+            return Err(FileError::line(line_of(text, pair[1].1), "a second array starts here; paste one at a time"));
+        }
+        arrays.into_iter().flat_map(|(_, list)| items(list)).collect()
     } else {
         // A title, or a label that ends in a colon, may come first.
         let is_title = |line: &&str| {
@@ -169,13 +207,18 @@ fn numbers(text: &str) -> Result<Option<Vec<u8>>, FileError> {
     }
     if in_brackets && is_prefixed {
         let byte = |word: &&str| {
-            let value = if prefixed(word).is_some() { short_hex(word) } else { decimal(word) };
+            let value = match word.as_bytes() {
+                [b'\'', character, b'\''] => Some(*character),
+                _ if prefixed(word).is_some() => short_hex(word),
+                _ => decimal(word),
+            };
             value.ok_or_else(|| {
                 FileError::line(line_of(text, word), format!("\"{}\" is not a byte", text::shorten(word, 24)))
             })
         };
         return words.iter().map(byte).collect::<Result<_, _>>().map(Some);
     }
+
     // Single digits are bytes only where nothing is padded; otherwise one is half of a byte.
     let is_unpadded = has(&|word| prefixed(word).unwrap_or(word).len() == 1)
         && !has(&|word| word.len() == 2 && word.starts_with('0'));

@@ -6,8 +6,8 @@ mod literal;
 mod plain;
 #[cfg(test)]
 mod tests;
+mod tidy;
 
-use std::borrow::Cow;
 use std::fmt::Write;
 
 use super::load::{Parsed, recognised};
@@ -16,6 +16,8 @@ use super::{FileError, Format};
 use crate::tag::{Chip, Image, Layout, Memory, recognise};
 
 const HEADING: &str = "# Tagscope listing:";
+const SECTOR: usize = 64;
+const LARGEST_CLASSIC: usize = 4096;
 
 /// What was read, before it is known what it is.
 struct Listing<'t> {
@@ -52,7 +54,7 @@ pub(super) fn read_bytes(text: &str) -> Result<Memory, FileError> {
 }
 
 pub(super) fn read(source: &str) -> Result<Parsed, FileError> {
-    let text = without_colours(source);
+    let text = tidy::tidied(source);
     let mut listing = parse(&text)?;
     if let Some(image) = stated(source) {
         return Ok(Parsed::from_sheet(Format::Listing, image, listing.sheet));
@@ -62,7 +64,10 @@ pub(super) fn read(source: &str) -> Result<Parsed, FileError> {
         // Rows from the middle of a tag are a piece of it, unless their place makes them a whole with holes.
         let piece: Memory = listing.sheet.memory.cells(listing.start..usize::MAX).collect();
         let piece_layout = recognise::layout(&piece, listing.width);
-        if layout == Layout::Unknown || matches!(piece_layout, Layout::Tlv | Layout::Message) {
+        let is_sectors = piece_layout == Layout::Classic && listing.start.is_multiple_of(SECTOR);
+        if is_sectors && listing.sheet.memory.len() <= LARGEST_CLASSIC {
+            layout = Layout::Classic;
+        } else if layout == Layout::Unknown || matches!(piece_layout, Layout::Tlv | Layout::Message) {
             listing.sheet.drop_front(listing.start);
             listing
                 .assumptions
@@ -80,20 +85,6 @@ fn stated(text: &str) -> Option<Image> {
     let mut parts = text.trim_start().strip_prefix(HEADING)?.lines().next()?.split(',').map(str::trim);
     let image = Image::new(Layout::from_key(parts.next()?)?, Vec::new());
     Some(Image { chip: parts.next().and_then(Chip::named).filter(|chip| chip.layout() == image.layout), ..image })
-}
-
-/// Drops the escape sequences that a console colours its output with.
-fn without_colours(text: &str) -> Cow<'_, str> {
-    let mut parts = text.split("\x1b[");
-    let first = parts.next().unwrap_or_default();
-    let plain = |part: &str| {
-        part.trim_start_matches(|c: char| c.is_ascii_digit() || c == ';').get(1..).unwrap_or_default().to_owned()
-    };
-    if first.len() == text.len() {
-        text.into()
-    } else {
-        (first.to_owned() + &parts.map(plain).collect::<String>()).into()
-    }
 }
 
 /// A row for each page or block, after its offset in hex.

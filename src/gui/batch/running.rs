@@ -20,9 +20,11 @@ fn signal(running: &Running, palette: &Palette) -> (Color32, &'static str, Strin
         (None, Some((uid, Outcome::Written(row)))) => {
             (palette.success, "Written", format!("Row {} is on {uid}, and verified.", row + 1))
         }
-        (None, Some((_, Outcome::Failed(row, failure)))) => {
-            (palette.error, "Failed", format!("{failure} Row {} is not used up.", row + 1))
-        }
+        (None, Some((_, Outcome::Failed(row, failure)))) => (
+            palette.error,
+            "Failed",
+            format!("{failure} Row {} is not used up: put this tag back, or set it aside.", row + 1),
+        ),
         (None, Some((uid, Outcome::AlreadyDone(row)))) => {
             (palette.warning, "Already done", format!("{uid} holds row {}, and was left alone.", row + 1))
         }

@@ -63,7 +63,8 @@ pub(in crate::gui) struct WriteDialog {
 
 impl WriteDialog {
     pub fn new(intent: Intent) -> Self {
-        let (choices, proposal, consents, uid, credentials, typed_passwords, failure) = Default::default();
+        let choices = Choices { options: WriteOptions { wipe: false, stop_mirror: true }, ..Default::default() };
+        let (proposal, consents, uid, credentials, typed_passwords, failure) = Default::default();
         Self { intent, choices, proposal, consents, uid, credentials, typed_passwords, phase: Phase::Planning, failure }
     }
 
@@ -111,7 +112,7 @@ impl WriteDialog {
                 raw.filter(|_| !self.choices.message_only)
                     .map_or_else(|| write(document.analysis().message.clone()), Ok)?
             }
-            Intent::Restore(backup) if backup.uid() == tag.uid() => Job::restoring(backup),
+            Intent::Restore(backup) if backup.uid() == tag.uid() => Job::Restore(backup.clone().into()),
             Intent::Restore(backup) => write(Analysis::of(backup).message)?,
             Intent::Erase => write(Some(Vec::new()))?,
             Intent::Lock => Job::Lock,
@@ -225,7 +226,7 @@ impl WriteDialog {
             lines.iter().map(|line| crate::field::text::shorten(line, 200).into_owned()).collect::<Vec<_>>().join("\n")
         };
         described(ui, LABEL_WIDTH, "Holds now", &[&lines(&outline.old)]);
-        if matches!(proposal.job, Job::Write(..) | Job::Raw(_)) {
+        if matches!(proposal.job, Job::Write(..) | Job::Raw(_) | Job::Restore(_)) {
             described(ui, LABEL_WIDTH, "Will hold", &[&lines(&outline.new)]);
         }
         described(ui, LABEL_WIDTH, "Changes", &[&outline.changes]);
@@ -266,16 +267,12 @@ impl WriteDialog {
             is_agreed && is_complete && is_current && credentials.is_some() && !outline.is_empty,
         );
         if let (true, Some(credentials), Some(uid)) = (is_chosen, credentials, self.uid.clone()) {
-            let order = Order {
-                job: proposal.job.clone(),
-                consents: self.consents.clone(),
-                backups: Some(Backups::new(&app.surroundings.folders)),
-            };
+            let mut order =
+                Order::new(proposal.job.clone(), self.consents.clone(), Some(Backups::new(&app.surroundings.folders)));
             app.remember(credentials.clone());
-            app.link.worker.send(Request::Run(
-                uid,
-                Task { credentials, job: Box::new(move |session| order.perform(session).map(drop)) },
-            ));
+            app.link
+                .worker
+                .send(Request::Run(uid, Task { credentials, job: Box::new(move |session| order.perform(session)) }));
             self.credentials.clear();
             (self.phase, self.failure) = (Phase::Running(0, 0), None);
         }

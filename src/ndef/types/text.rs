@@ -90,8 +90,11 @@ pub(super) fn decode(payload: View<'_>, decoder: &mut Decoder<'_>) -> Payload {
             finding.offer("Clear the bit", Fix::Patch(head.patch(&[status & !RESERVED])));
         }
     }
-    let content =
-        if status & UTF16 == 0 { check_utf8(payload, body, decoder) } else { check_utf16(head, body, decoder) };
+    let content = if status & UTF16 == 0 {
+        check_utf8(payload, body, decoder)
+    } else {
+        check_utf16(head, &language, body, decoder)
+    };
     let summary = text::preview(&content);
     let fields = vec![
         head.hex_field("Status", Role::Control)
@@ -104,9 +107,11 @@ pub(super) fn decode(payload: View<'_>, decoder: &mut Decoder<'_>) -> Payload {
     Payload::new("Text", summary, fields)
 }
 
-fn check_utf16<'a>(head: View<'_>, body: View<'a>, decoder: &mut Decoder<'_>) -> Cow<'a, str> {
+fn check_utf16<'a>(head: View<'_>, language: &[u8], body: View<'a>, decoder: &mut Decoder<'_>) -> Cow<'a, str> {
     let (_, content, is_valid) = read_utf16(body.bytes());
-    let is_ascii = !body.is_empty() && body.iter().all(|byte| text::is_printable(*byte));
+    // Pairs of ASCII bytes are also Chinese characters, which in these languages is what they are.
+    let may_be_han = [b"zh", b"ja", b"ko"].iter().any(|code| language.to_ascii_lowercase().starts_with(*code));
+    let is_ascii = !may_be_han && !body.is_empty() && body.iter().all(|byte| text::is_printable(*byte));
     if is_ascii || (!is_valid && text::as_text(&body).is_some()) {
         let text = "The text is flagged as UTF-16, but its bytes read as plain UTF-8, so phones will show nonsense.";
         decoder

@@ -267,3 +267,10 @@ impl Editable for Wifi {
         ]
     }
 }
+
+/// Where a key attribute's value lies in bytes that are no longer a message, such as an erased one's remains.
+pub(crate) fn stray_keys(bytes: &[u8]) -> impl Iterator<Item = std::ops::Range<usize>> + '_ {
+    let [high, low] = KEY.to_be_bytes();
+    let heads = bytes.windows(4).enumerate().filter(move |(_, head)| head[..3] == [high, low, 0] && head[3] <= 64);
+    heads.map(|(at, head)| at + 4..at + 4 + usize::from(head[3]))
+}

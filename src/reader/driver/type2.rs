@@ -9,7 +9,7 @@ use crate::reader::native::Protocol;
 use crate::reader::trace::Secret;
 use crate::reader::{Failure, Scope};
 use crate::tag::chip::{CHIPS, Config};
-use crate::tag::layout::type2::{CC, PAGE, REACHABLE_END};
+use crate::tag::layout::type2::{CC, PAGE, REACHABLE_END, USER_START};
 use crate::tag::layout::type2_config::{ACCESS, COUNTER_ON, COUNTER_PROTECTED};
 use crate::tag::plan::{Password, Plan, Step};
 use crate::tag::{Analysis, Chip, Fact, Image, recognise};
@@ -41,10 +41,13 @@ impl Type2 {
 
     fn authenticate(&mut self, link: &mut Link<'_>, password: Password) -> Result<(), Failure> {
         let frame = [&[0x1b], &password.0[..]].concat();
-        match Self::ask(link, "PWD_AUTH", Secret::Both(PAGE), &frame, 2)? {
-            Some(_) => (self.proven, link.is_unlocked) = (Some(password), true),
-            None if link.has_native() => return Err(Failure::WrongPassword),
-            None => return Err(Failure::Unable("send a password to a tag")),
+        match Self::ask(link, "PWD_AUTH", Secret::Both(PAGE), &frame, 2) {
+            Ok(Some(_)) => (self.proven, link.is_unlocked) = (Some(password), true),
+            Ok(None) if link.has_native() => return Err(Failure::WrongPassword),
+            Ok(None) => return Err(Failure::Unable("send a password to a tag")),
+            // Some readers report a tag that fell silent as gone. The try is spent, and must not be repeated unasked.
+            Err(Failure::TagGone | Failure::Reset) if self.proven.is_none() => return Err(Failure::WrongPassword),
+            Err(failure) => return Err(failure),
         }
         Ok(())
     }
@@ -71,21 +74,25 @@ impl Type2 {
         mut confirmed: impl FnMut(&mut Link<'_>, &[u8]) -> bool,
     ) -> Result<(), Failure> {
         let (mut data, mut good, mut next) = (Vec::new(), pages.start, pages.start);
-        let mut refused = None;
-        while good < pages.end && next >= good {
+        let (mut refused, mut doubted) = (None, None);
+        while good < pages.end {
             match self.read(link, next)? {
                 Some(read) => {
                     data.truncate((next - pages.start) * PAGE);
                     data.extend(read);
                     good = next + 1;
+                    refused = refused.filter(|refused| *refused >= good);
                     if !confirmed(link, &data[..(good - pages.start) * PAGE]) {
                         break;
                     }
                 }
-                None if next == good => break,
-                None => refused = Some(next),
+                // One lost frame must not pass for the end of memory, so the end is asked for twice.
+                None if next == good && doubted == Some(next) => break,
+                None => (refused, doubted) = (Some(next), Some(next)),
             }
-            next = refused.map_or((pages.start + data.len() / PAGE).min(pages.end - 1), |refused| refused - 1);
+            next = refused.map_or((pages.start + data.len() / PAGE).min(pages.end - 1), |refused| {
+                refused.saturating_sub(1).max(good)
+            });
         }
         Ok(())
     }
@@ -114,22 +121,30 @@ impl Type2 {
         if readable == ULTRALIGHT_C_READABLE {
             image.memory.resize(48 * PAGE);
         }
-        // A larger chip whose password hides its end looks like a small one with the larger one's CC.
-        let cc_size = image.memory.byte(CC + 2);
-        let is_hiding = |chip: &Chip| {
-            CHIPS.iter().any(|other| {
-                other.size > chip.size
-                    && other.type2().map(|spec| spec.cc_size) == cc_size
-                    && chip.type2().is_some_and(|spec| Some(spec.cc_size) < cc_size)
-            })
-        };
-        image.chip =
-            recognise::type2_by_size(image).filter(|chip| image.fact(Fact::Version).is_none() && !is_hiding(chip));
+        image.chip = recognise::type2_by_size(image)
+            .filter(|chip| image.fact(Fact::Version).is_none() && !may_be_larger(image, chip));
         if image.chip.is_none() {
             image.memory.resize(readable);
         }
         Ok(())
     }
+}
+
+/// A larger chip whose password hides its end looks like a small one, but has the larger one's CC or Lock Control TLV.
+fn may_be_larger(image: &Image, chip: &Chip) -> bool {
+    let is_formatted_as = |chip: &Chip| {
+        chip.type2().is_some_and(|spec| {
+            image.memory.byte(CC + 2) == Some(spec.cc_size)
+                && image.memory.get(USER_START..USER_START + spec.lead.len()) == Some(spec.lead)
+        })
+    };
+    let is_own_cc = chip.type2().map(|spec| spec.cc_size) == image.memory.byte(CC + 2);
+    let mut larger = CHIPS.iter().filter(|other| other.size > chip.size && is_formatted_as(other));
+    // Where the CC is the small chip's too, only a password could be hiding anything.
+    !is_formatted_as(chip)
+        && larger.any(|other| {
+            !is_own_cc || (other.password_config().is_some() && chip.password_config().is_none() && chip.size > 64)
+        })
 }
 
 impl Driver for Type2 {
@@ -236,9 +251,10 @@ impl Driver for Type2 {
             return Ok(());
         };
         link.reselect()?;
-        self.proven = None;
-        self.authenticate(link, password).map_err(|failure| {
-            if failure == Failure::WrongPassword { Failure::Mismatch("the password".into()) } else { failure }
+        self.proven = Some(password);
+        self.authenticate(link, password).map_err(|failure| match failure {
+            Failure::WrongPassword => Failure::Mismatch("the password".into()),
+            failure => failure,
         })
     }
 }

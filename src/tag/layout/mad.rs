@@ -9,6 +9,8 @@ use crate::tag::{Guard, Memory};
 
 /// 0xE103, low byte first.
 pub(crate) const NDEF_ID: [u8; 2] = [0x03, 0xe1];
+pub(crate) const FREE_ID: [u8; 2] = [0, 0];
+pub(crate) const BEYOND_ID: [u8; 2] = [5, 0];
 pub(crate) const PRESENT: u8 = 0x80;
 
 pub(crate) struct Directory {
@@ -64,10 +66,10 @@ pub(super) fn decode(survey: &mut Survey<'_>, directory: &Directory) {
         children.push(survey.field(format!("Use of sector {sector}"), entry..entry + 2, Role::Type, |id| {
             let names = [
                 (NDEF_ID, "NDEF"),
-                ([0, 0], "free"),
+                (FREE_ID, "free"),
                 ([1, 0], "defective"),
                 ([2, 0], "reserved"),
-                ([5, 0], "beyond the memory"),
+                (BEYOND_ID, "beyond the memory"),
             ];
             ndef += usize::from(id == NDEF_ID);
             swapped.extend((id == [NDEF_ID[1], NDEF_ID[0]]).then_some(entry));

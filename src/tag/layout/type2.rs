@@ -15,7 +15,8 @@ pub(crate) const CC: usize = 12;
 pub(crate) const USER_START: usize = 16;
 /// Pages from 256 on need a sector select, which PC/SC readers do not pass on reliably.
 pub(crate) const REACHABLE_END: usize = 256 * PAGE;
-const STATIC_END: usize = 16 * PAGE;
+/// The pages before this have their lock bits in the header.
+pub(crate) const STATIC_END: usize = 16 * PAGE;
 const CASCADE_TAG: u8 = 0x88;
 
 fn spec(image: &Image) -> Option<&'static Type2> {

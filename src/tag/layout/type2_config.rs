@@ -44,8 +44,14 @@ pub(super) fn decode(survey: &mut Survey<'_>, spec: &Type2) {
         Config::Counter => survey.push(counter(survey, start)),
         Config::TripleDes => triple_des_pages(survey, start),
         Config::I2c => {
+            // The plus parts have an NTAG216's password pages, in the same place.
+            let is_plus = spec.version.is_some_and(|version| version[3] == 2);
+            if is_plus {
+                password_pages(survey, start, Config::I2c);
+            }
+            let start = start + if is_plus { PACK + PAGE } else { 0 };
             let registers = survey.remainder(&(start..survey.memory.len()).into(), "Registers");
-            survey.push_group("Configuration", "registers and the second sector", registers);
+            survey.push_group("Registers", "of the I2C side, and the second sector", registers);
             survey.guard(start..usize::MAX, Guard::Factory);
         }
     }
@@ -135,7 +141,7 @@ fn password_pages(survey: &mut Survey<'_>, at: usize, config: Config) {
     let summary = protect(survey, at + AUTH0, access & PROTECT_READS != 0);
     survey.push_group("Configuration", summary, children);
     survey.guard(at + PWD..at + PACK + PAGE, Guard::Secret);
-    if access & CONFIG_LOCK != 0 {
+    if access & CONFIG_LOCK != 0 && config != Config::I2c {
         survey.out.locked.push(at..at + PWD);
     }
     if let Some((mirror, range)) = active_mirror(survey.image) {

@@ -13,7 +13,7 @@ pub(crate) const SHORT_OFFSET_END: usize = 0x8000;
 /// The ACR122U has no extended APDUs, and readers differ on the last few bytes below 256.
 pub(crate) const MOST_PER_APDU: usize = 240;
 /// What the offset and data objects take from a write beyond [`SHORT_OFFSET_END`].
-const LONG_WRITE_OVERHEAD: usize = 8;
+pub(crate) const LONG_WRITE_OVERHEAD: usize = 8;
 const FIRST_TLV: usize = 7;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -191,9 +191,7 @@ fn ndef_file(survey: &mut Survey<'_>, range: Range<usize>, cc: Option<Capabiliti
         children,
     ));
     let reach = cc.map_or(range.len(), |cc| cc.reach().min(range.len()));
-    let overhead = if reach > SHORT_OFFSET_END { LONG_WRITE_OVERHEAD } else { 0 };
-    let most_written =
-        cc.map_or(MOST_PER_APDU, |cc| cc.most_written.min(MOST_PER_APDU)).saturating_sub(overhead).max(1);
+    let most_written = cc.map_or(MOST_PER_APDU, |cc| cc.most_written.clamp(1, MOST_PER_APDU));
     survey.out.slot = Some(Slot {
         framing: Framing::Length { width, most_written },
         ranges: (range.start..range.start + reach).into(),

@@ -1,13 +1,16 @@
 //! Planning the write of a message, with formatting and the mirror where they are called for.
 
+use std::ops::Range;
+
 use super::order::{tear_safe, unit_steps};
-use super::{Consent, Plan, Refusal, Step, WriteOptions};
-use crate::field::{Code, Ranges, text};
+use super::{Consent, Job, Plan, Refusal, Step, WriteOptions};
+use crate::field::{Code, Ranges};
+use crate::ndef::placeholder::Mirror;
 use crate::ndef::template::{self, Mirrored};
 use crate::tag::chip::Config;
 use crate::tag::layout::type2_config::{self, ACCESS, COUNTER_ON, MIRROR, MIRROR_PAGE};
 use crate::tag::layout::{classic, type2};
-use crate::tag::{Analysis, Guard, Image, Layout, Slot, State, factory};
+use crate::tag::{Analysis, Fact, Framing, Guard, Image, Layout, Slot, State, factory};
 
 pub(super) fn plan(image: &Image, analysis: &Analysis, message: &[u8], options: WriteOptions) -> Result<Plan, Refusal> {
     let needs_format = matches!(analysis.state, State::Blank | State::NotFormatted);
@@ -33,7 +36,7 @@ pub(super) fn plan(image: &Image, analysis: &Analysis, message: &[u8], options: 
         used = Ranges::union([&used, &reachable]);
     }
     // What lies under a mirror cannot be read, so it counts as changed.
-    let hidden = analysis.mirrored.without(&analysis.mirrored.without(&used));
+    let hidden = analysis.mirrored.within(&used);
     let changed = Ranges::union([&base.memory.differences(&target.memory), &hidden]);
     let mirror_steps = configure_mirror(&mut target, &slot, mirrored.as_ref(), options)?;
 
@@ -49,7 +52,20 @@ pub(super) fn plan(image: &Image, analysis: &Analysis, message: &[u8], options: 
         return Err(Refusal::ReadOnly);
     }
     plan.consents.extend(needs_format.then_some(Consent::Format));
-    advise(&mut plan, analysis, message, mirrored.is_some());
+    advise(&mut plan, analysis, message);
+    // While the tag is empty, only this plan knows the TLVs that move along behind the message.
+    if matches!(&slot.framing, Framing::Tlv { followers } if !followers.is_empty()) && mirrored.is_none() {
+        plan.sequel = Some(Job::Raw(used.offsets().zip(slot.render(message)).collect()));
+    }
+    // A chip that is not in the table may guard its later pages. Rewriting the last one as it is finds that out.
+    let is_unknown = image.layout == Layout::Type2 && image.chip.is_none() && plan.steps.len() > 1;
+    if let Some(last) = plan.steps.iter().map(Step::range).max_by_key(|range| range.start).filter(|_| is_unknown) {
+        plan.steps.splice(..0, unit_steps(image, &last.into())?);
+    }
+    if matches!(slot.framing, Framing::Length { most_written: 1, .. }) {
+        plan.cautions
+            .push("This card takes one byte at a time, so lifting it mid-write can leave a wrong length.".into());
+    }
     Ok(plan)
 }
 
@@ -60,8 +76,12 @@ fn formatted(image: &Image) -> Result<Image, Refusal> {
             Err(Refusal::NotWritable(image.chip_name().to_owned()))
         }
         // The first DESFire knows only mapping 1.0 and has no ISO file names.
-        Layout::Type4 if image.fact(crate::tag::Fact::Version).and_then(|version| version.get(3)) == Some(&0) => {
+        Layout::Type4 if image.fact(Fact::Version).and_then(|version| version.get(3)) == Some(&0) => {
             Err(Refusal::Unformattable("it is a DESFire from before EV1"))
+        }
+        // A wrong size in the CC could never be corrected.
+        Layout::Type2 if image.chip.is_none() && image.fact(Fact::Version).is_none() => {
+            Err(Refusal::Unformattable("its size matches no known chip, and a password may be hiding part of it"))
         }
         _ => factory::formatted(image).map_err(Refusal::Unformattable),
     }
@@ -79,6 +99,12 @@ fn formatting_steps(image: &Image, target: &Image) -> Result<Vec<Step>, Refusal>
     Ok(steps)
 }
 
+/// A mirror that is on where the memory has no filler for it, and so garbles whatever is there.
+fn stray_mirror(image: &Image) -> Option<(Mirror, Range<usize>)> {
+    let is_filler = |bytes: &[u8]| bytes.iter().all(|byte| matches!(byte, b'0' | b'x' | b'X'));
+    type2_config::active_mirror(image).filter(|(_, range)| !image.memory.get(range.clone()).is_some_and(is_filler))
+}
+
 /// Sets the mirror's configuration in `target`, and gives the steps that write it.
 fn configure_mirror(
     target: &mut Image,
@@ -86,7 +112,7 @@ fn configure_mirror(
     wanted: Option<&Mirrored>,
     options: WriteOptions,
 ) -> Result<Vec<Step>, Refusal> {
-    if wanted.is_none() && !(options.stop_mirror && type2_config::active_mirror(target).is_some()) {
+    if wanted.is_none() && !(options.stop_mirror && stray_mirror(target).is_some()) {
         return Ok(Vec::new());
     }
     let unsupported = || Refusal::unsupported("A mirror", "an NTAG213, 215 or 216", target);
@@ -110,7 +136,7 @@ fn configure_mirror(
     unit_steps(target, &old.differences(&target.memory))
 }
 
-fn advise(plan: &mut Plan, before: &Analysis, message: &[u8], wants_mirror: bool) {
+fn advise(plan: &mut Plan, before: &Analysis, message: &[u8]) {
     let alone = Analysis::of(&Image::message(message.to_vec()));
     if let Some(error) = alone.errors().next() {
         plan.consents.push(Consent::Faulty);
@@ -123,13 +149,20 @@ fn advise(plan: &mut Plan, before: &Analysis, message: &[u8], wants_mirror: bool
     if matches!(before.state, State::NotFormatted | State::NoMessage) && !plan.creates_application {
         plan.cautions.push("The tag may hold another application's data, which this overwrites.".into());
     }
+    for finding in &before.findings {
+        let outlasts_write =
+            matches!(finding.code, Code::MadChecksum | Code::CcAccess | Code::CcVersion | Code::NdefKeyPrivate);
+        plan.cautions.extend(outlasts_write.then(|| finding.text.clone()));
+        // Its list of sectors may be wrong, and another application's would be overwritten.
+        plan.consents.extend((finding.code == Code::MadChecksum).then_some(Consent::Faulty));
+    }
     if let Some((mirror, range)) = type2_config::active_mirror(&plan.target) {
         let (name, place) = (mirror.name(), plan.target.places(&range.clone().into()));
-        plan.cautions.push(match wants_mirror {
-            true => format!("The chip will show its {name} in {place} on every read."),
-            false => {
-                format!("A {name} mirror is on, and will overlay {} in {place}.", text::count(range.len(), "byte"))
-            }
+        plan.cautions.push(match stray_mirror(&plan.target) {
+            None => format!("The chip will show its {name} in {place} on every read."),
+            Some(_) => format!(
+                "A {name} mirror is on, and will garble {place} on every read. Switch it off unless that is meant."
+            ),
         });
         plan.unverifiable = range.into();
     }

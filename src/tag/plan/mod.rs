@@ -31,7 +31,7 @@ impl fmt::Debug for Password {
 pub(crate) struct WriteOptions {
     /// Zero the data area after the message.
     pub wipe: bool,
-    /// Switch off a mirror that the new message does not ask for.
+    /// Switch off a mirror that the new message has neither a placeholder nor zeros for.
     pub stop_mirror: bool,
 }
 
@@ -40,22 +40,14 @@ pub(crate) enum Job {
     Write(Vec<u8>, WriteOptions),
     /// New values for single bytes.
     Raw(Vec<(usize, u8)>),
+    /// A backup's ordinary data: not its locks, CC, configuration or keys.
+    Restore(Box<Image>),
     Lock,
     SetPassword {
         password: Password,
         guards_reads: bool,
     },
     ClearPassword,
-}
-
-impl Job {
-    /// Writes back a backup's ordinary data: not its locks, CC, configuration or keys.
-    pub fn restoring(backup: &Image) -> Self {
-        let analysis = Analysis::of(backup);
-        let data =
-            (0..backup.memory.len()).filter(|at| analysis.guard_at(*at).is_none() && !analysis.mirrored.contains(*at));
-        Self::Raw(data.filter_map(|offset| Some((offset, backup.memory.byte(offset)?))).collect())
-    }
 }
 
 /// Something that a person must agree to, one by one.
@@ -78,7 +70,7 @@ impl Consent {
     pub fn describe(self) -> &'static str {
         match self {
             Self::Format => "The tag is not formatted. Formatting it for NDEF may not be reversible.",
-            Self::Faulty => "The message has errors, and phones may ignore it.",
+            Self::Faulty => "The tag will have errors, and phones may ignore it.",
             Self::Lock => "Locking is permanent: the locked pages can never be written again.",
             Self::Capabilities => "The capability container changes. On a Type 2 tag its bits can never be cleared.",
             Self::Configuration => "Configuration bytes change. A wrong value can shut you out of the tag for good.",
@@ -117,6 +109,8 @@ pub(crate) struct Plan {
     pub needs_password: bool,
     /// The password that the tag has afterwards, if the plan sets one.
     pub new_password: Option<Password>,
+    /// What finishes this plan if it is cut off, where planning the same job afresh would lose something.
+    pub sequel: Option<Job>,
 }
 
 impl Plan {
@@ -128,9 +122,12 @@ impl Plan {
         let mut plan = match job {
             Job::Write(message, options) => message::plan(image, &analysis, message, *options)?,
             Job::Raw(edits) => raw::plan(image, &analysis, edits)?,
+            Job::Restore(backup) => raw::restore(image, &analysis, backup)?,
             Job::Lock => protect::lock(image, &analysis)?,
-            Job::SetPassword { password, guards_reads } => protect::set_password(image, *password, *guards_reads)?,
-            Job::ClearPassword => protect::clear_password(image, &analysis)?,
+            Job::SetPassword { password, guards_reads } => {
+                protect::set_password(image, &analysis, *password, *guards_reads)?
+            }
+            Job::ClearPassword => protect::clear_password(image)?,
         };
         plan.check_reach(image, &analysis)?;
         plan.unverifiable = Ranges::union([&plan.unverifiable, &analysis.mirrored]);
@@ -150,6 +147,7 @@ impl Plan {
             cautions,
             needs_password: false,
             new_password: None,
+            sequel: None,
         }
     }
 
@@ -165,7 +163,7 @@ impl Plan {
     /// Refuses steps that the tag would refuse halfway, or whose old contents could not be backed up.
     fn check_reach(&mut self, image: &Image, analysis: &Analysis) -> Result<(), Refusal> {
         let written = self.written();
-        let locked = written.without(&written.without(&analysis.locked));
+        let locked = written.within(&analysis.locked);
         if !locked.is_empty() {
             return Err(Refusal::Locked(image.places(&locked)));
         }
@@ -178,8 +176,11 @@ impl Plan {
         // A key is written without being known; everything else is read first.
         let keys =
             analysis.guards.iter().filter(|(_, guard)| *guard == super::Guard::Trailer).map(|(range, _)| range.clone());
-        let needed: Ranges =
-            written.without(&keys.collect()).iter().chain(lock_page.filter(|_| !self.is_empty())).collect();
+        let needed: Ranges = written
+            .without(&keys.collect())
+            .iter()
+            .chain(lock_page.filter(|_| written.end().is_some_and(|end| end > type2::STATIC_END)))
+            .collect();
         if let Some(offset) = image.memory.first_unknown(&needed).filter(|_| !self.creates_application) {
             return Err(Refusal::unread(image, offset));
         }

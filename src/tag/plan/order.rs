@@ -3,6 +3,7 @@
 use super::{Refusal, Step};
 use crate::field::Ranges;
 use crate::tag::layout::type3;
+use crate::tag::layout::type4::{LONG_WRITE_OVERHEAD, SHORT_OFFSET_END};
 use crate::tag::tlv::TERMINATOR;
 use crate::tag::{Framing, Image, Memory, Slot};
 
@@ -18,10 +19,11 @@ fn step(image: &Image, memory: &Memory, range: std::ops::Range<usize>) -> Result
     Ok(Step { offset: range.start, data: memory.get(range.clone()).ok_or_else(unread)?.to_vec() })
 }
 
-/// As few writes of at most `most` bytes as cover `changed`.
-fn file_steps(target: &Image, changed: &Ranges, most: usize) -> Result<Vec<Step>, Refusal> {
+/// As few writes of at most `most` bytes as cover `changed`, in the file that starts at `file`.
+fn file_steps(target: &Image, changed: &Ranges, file: usize, most: usize) -> Result<Vec<Step>, Refusal> {
     let (mut steps, mut rest) = (Vec::new(), changed.clone());
     while let Some(start) = rest.start() {
+        let most = if start < file + SHORT_OFFSET_END { most } else { most.saturating_sub(LONG_WRITE_OVERHEAD).max(1) };
         let end = rest.below(start + most).end().unwrap_or(start + 1);
         steps.push(step(target, &target.memory, start..end)?);
         rest = rest.without(&(start..end).into());
@@ -38,7 +40,9 @@ pub(super) fn tear_safe(
     meanwhile: Vec<Step>,
 ) -> Result<Vec<Step>, Refusal> {
     let steps_for = |changed: &Ranges| match slot.framing {
-        Framing::Length { most_written, .. } => file_steps(target, changed, most_written),
+        Framing::Length { most_written, .. } => {
+            file_steps(target, changed, slot.ranges.start().unwrap_or(0), most_written)
+        }
         _ => unit_steps(target, changed),
     };
     let plain = steps_for(changed)?;
@@ -78,8 +82,12 @@ fn emptied(old: &Memory, target: &Image, slot: &Slot) -> (Ranges, Memory) {
             }
             length
         }
-        Framing::Length { width, .. } => {
-            let length = slot.ranges.slice(0..*width);
+        Framing::Length { width, most_written } => {
+            // Where one write cannot carry the whole length, it can still carry the bytes that are not zero.
+            let is_zero = |at: &usize| {
+                most_written < width && [old, &target.memory].iter().all(|memory| memory.byte(*at) == Some(0))
+            };
+            let length = Ranges::of_offsets(slot.ranges.slice(0..*width).offsets().skip_while(is_zero));
             emptied.scatter(&length, &[0; 4]);
             length
         }

@@ -46,12 +46,10 @@ pub(super) fn lock(image: &Image, analysis: &Analysis) -> Result<Plan, Refusal> 
         plan.unverifiable = (at + if lock.all[2] == 0 { 1 } else { 3 }..at + PAGE).into();
     }
     plan.consents.push(Consent::Lock);
-    plan.cautions.extend(
-        analysis
-            .errors()
-            .next()
-            .map(|error| format!("The tag has an error that locking makes permanent: {}", error.text)),
-    );
+    if let Some(error) = analysis.errors().next() {
+        plan.consents.push(Consent::Faulty);
+        plan.cautions.push(format!("Locking makes this error permanent: {}", error.text));
+    }
     Ok(plan)
 }
 
@@ -62,15 +60,28 @@ fn password_plan(image: &Image) -> Result<(Plan, usize), Refusal> {
     Ok((Plan { unverifiable: (at + PWD..at + PACK + PAGE).into(), ..Plan::of(image.clone(), Vec::new()) }, at))
 }
 
-pub(super) fn set_password(image: &Image, password: Password, guards_reads: bool) -> Result<Plan, Refusal> {
+pub(super) fn set_password(
+    image: &Image,
+    analysis: &Analysis,
+    password: Password,
+    guards_reads: bool,
+) -> Result<Plan, Refusal> {
     let (mut plan, at) = password_plan(image)?;
     put(&mut plan, at + PWD, password.0);
-    edit(&mut plan, at + ACCESS, |page| {
-        page[0] = page[0] & !PROTECT_READS | if guards_reads { PROTECT_READS } else { 0 }
+    // A tag that has a password keeps guarding what it guards.
+    let is_guarded = !analysis.protected.is_empty();
+    edit(&mut plan, at + ACCESS, |page| match guards_reads {
+        true => page[0] |= PROTECT_READS,
+        false if !is_guarded => page[0] &= !PROTECT_READS,
+        false => {}
     })?;
     // AUTH0 goes last, so the tag is never guarded by a password other than the new one. The lock bits and the CC
     // are guarded too, unless that would keep phones from seeing what the tag is.
-    edit(&mut plan, at, |page| page[AUTH0] = if guards_reads { 4 } else { 2 })?;
+    edit(&mut plan, at, |page| match guards_reads {
+        true => page[AUTH0] = 4,
+        false if !is_guarded => page[AUTH0] = 2,
+        false => {}
+    })?;
     plan.new_password = Some(password);
     plan.cautions.push("Keep the password safe. Tagscope does not store it, and the tag never reveals it.".into());
     plan.cautions.extend(guards_reads.then(|| "Phones will no longer be able to read the message.".into()));
@@ -80,13 +91,11 @@ pub(super) fn set_password(image: &Image, password: Password, guards_reads: bool
     Ok(plan)
 }
 
-pub(super) fn clear_password(image: &Image, analysis: &Analysis) -> Result<Plan, Refusal> {
+pub(super) fn clear_password(image: &Image) -> Result<Plan, Refusal> {
     let (mut plan, at) = password_plan(image)?;
-    if !analysis.protected.is_empty() {
-        // AUTH0 goes first, so the tag is never guarded by a password that its owner does not expect.
-        edit(&mut plan, at, |page| page[AUTH0] = 0xff)?;
-        edit(&mut plan, at + ACCESS, |page| page[0] &= !PROTECT_READS)?;
-        put(&mut plan, at + PWD, FACTORY_PASSWORD);
-    }
+    // AUTH0 goes first, so the tag is never guarded by a password that its owner does not expect.
+    edit(&mut plan, at, |page| page[AUTH0] = 0xff)?;
+    edit(&mut plan, at + ACCESS, |page| page[0] &= !PROTECT_READS)?;
+    put(&mut plan, at + PWD, FACTORY_PASSWORD);
     Ok(plan)
 }

@@ -47,6 +47,22 @@ pub(super) fn plan(image: &Image, analysis: &Analysis, edits: &[(usize, u8)]) ->
     Ok(plan)
 }
 
+pub(super) fn restore(image: &Image, analysis: &Analysis, backup: &Image) -> Result<Plan, Refusal> {
+    let then = Analysis::of(backup);
+    let differing = image.memory.differences(&backup.memory).below(image.memory.len());
+    let is_guarded = |(offset, _): &(usize, u8)| then.guard_at(*offset).or(analysis.guard_at(*offset)).is_some();
+    let known = differing.offsets().filter_map(|offset| Some((offset, backup.memory.byte(offset)?)));
+    let (guarded, edits): (Vec<_>, Vec<_>) = known.partition(is_guarded);
+    let mut plan = plan(image, analysis, &edits)?;
+    let left = Ranges::of_offsets(guarded.into_iter().map(|(offset, _)| offset));
+    if !left.is_empty() {
+        let places = image.places(&left);
+        plan.cautions
+            .push(format!("Locks, keys and settings are not written back, and differ from the backup in {places}."));
+    }
+    Ok(plan)
+}
+
 /// The consent that a change to one byte needs, unless it may not be made at all.
 fn consent(image: &Image, target: &Image, analysis: &Analysis, offset: usize) -> Result<Option<Consent>, Refusal> {
     let forbid = |why| Err(Refusal::Forbidden(image.place(offset), why));

@@ -201,7 +201,7 @@ fn raw_edits_to_guarded_bytes_each_need_their_own_consent_or_are_never_written()
 #[test]
 fn restoring_a_backup_leaves_locks_configuration_and_password_alone() {
     let backup = patched(altered("NTAG213", 10, "FF FF"), 164, "04 00 00 04 00 00 00 00 00 00 00 00");
-    let plan = Plan::new(&holding("NTAG213", &link("tel:123456789")), &Job::restoring(&backup)).unwrap();
+    let plan = Plan::new(&holding("NTAG213", &link("tel:123456789")), &Job::Restore(backup.into())).unwrap();
     assert!(plan.consents.is_empty() && plan.steps.iter().all(|step| (16..160).contains(&step.offset)));
     assert_eq!(Analysis::of(&plan.target).message, Some(link("https://a.io")));
 }

@@ -5,6 +5,7 @@ mod run;
 #[cfg(test)]
 mod tests;
 
+use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 
 pub(crate) use run::{Outcome, Run, RunOptions, Status};
@@ -31,6 +32,8 @@ pub(crate) enum BatchError {
     NoRows,
     #[error("The template uses {{uid}}, which only a tag can fill in. Write to tags, or give the table a uid column.")]
     NeedsTag,
+    #[error("{} is from another run, and would pass for a row of this one. Choose an empty folder.", .0.display())]
+    StaleRow(PathBuf),
     #[error("The log {} cannot be used: {}.", .0.display(), .1)]
     Log(PathBuf, String),
 }
@@ -150,15 +153,11 @@ impl Batch {
         for row in 0..self.rows().unwrap_or(1) {
             let message = self.render(row, None);
             let size = template::mirrored(&message).map_or(message.len(), |mirrored| mirrored.message.len());
-            let problem = match chip.filter(|chip| size > factory::capacity(chip)) {
-                _ if self.table.as_ref().is_some_and(|table| table.is_ragged(row)) => Some(
-                    "It has more cells than the header. Put quotes around a value that holds the separator.".into(),
-                ),
-                Some(chip) => {
-                    Some(format!("It has {size} bytes, but {} holds {}.", chip.name, factory::capacity(chip)))
-                }
-                None => problem(&message),
-            };
+            let flaw = self.table.as_ref().and_then(|table| table.flaw(row)).map(String::from);
+            let too_big = chip.filter(|chip| size > factory::capacity(chip));
+            let too_big = too_big
+                .map(|chip| format!("It has {size} bytes, but {} holds {}.", chip.name, factory::capacity(chip)));
+            let problem = flaw.or(too_big).or_else(|| problem(&message));
             check.sizes.push(size);
             check.problems.extend(problem.map(|problem| (row, problem)));
         }
@@ -166,16 +165,32 @@ impl Batch {
     }
 
     /// Saves a `.ndef` for each of `rows`, named so that they sort in row order.
-    pub fn save_all(&self, folder: &Path, rows: impl Iterator<Item = usize>, total: usize) -> Result<(), BatchError> {
+    pub fn save_all(
+        &self,
+        folder: &Path,
+        rows: impl Iterator<Item = usize> + Clone,
+        total: usize,
+    ) -> Result<(), BatchError> {
         let has_column = |index: usize| self.table.as_ref().is_some_and(|table| table.found[index]);
         if self.values.iter().enumerate().any(|(index, value)| *value == Value::Uid && !has_column(index)) {
             return Err(BatchError::NeedsTag);
         }
         std::fs::create_dir_all(folder).map_err(|source| FileError::Write { path: folder.into(), source })?;
         let width = total.to_string().len().max(4);
-        Ok(rows.into_iter().try_for_each(|row| {
-            disk::save_unsynced(&folder.join(format!("{:0width$}.ndef", row + 1)), &self.render(row, None))
-        })?)
+        let name = |row: usize| format!("{:0width$}.ndef", row + 1);
+        let ours: HashSet<_> = rows.clone().map(name).collect();
+        let names = std::fs::read_dir(folder)
+            .into_iter()
+            .flatten()
+            .flatten()
+            .filter_map(|entry| entry.file_name().into_string().ok());
+        let is_row = |name: &String| name.strip_suffix(".ndef").is_some_and(|number| number.parse::<usize>().is_ok());
+        if let Some(stale) = names.filter(is_row).find(|name| !ours.contains(name)) {
+            return Err(BatchError::StaleRow(folder.join(stale)));
+        }
+        Ok(rows
+            .into_iter()
+            .try_for_each(|row| disk::save_unsynced(&folder.join(name(row)), &self.render(row, None)))?)
     }
 }
 

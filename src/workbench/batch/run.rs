@@ -8,7 +8,7 @@ use super::log::{Entry, Log, Verdict, fingerprint};
 use super::{Batch, BatchError};
 use crate::field::text;
 use crate::reader::{Failure, Session};
-use crate::tag::plan::{Consent, Job, WriteOptions};
+use crate::tag::plan::{Consent, Job, Plan, WriteOptions};
 use crate::tag::{Analysis, State};
 use crate::workbench::Folders;
 use crate::workbench::backups::Backups;
@@ -232,9 +232,14 @@ impl Run {
     fn write(&self, session: &mut Session<'_>, row: usize, uid: &[u8]) -> Result<Outcome, Failure> {
         let unrecorded = |error: BatchError| Failure::Unrecorded(error.to_string());
         let mut intend = || self.ledger().log.intend(&self.entry(row, uid, Verdict::Unconfirmed)).map_err(unrecorded);
-        let order = |job, backups| Order { job, consents: self.options.consents.clone(), backups };
-        let job = Job::Write(self.batch.render(row, Some(uid)), WriteOptions::default());
+        let order = |job, backups| Order::new(job, self.options.consents.clone(), backups);
+        let locks = self.options.consents.contains(&Consent::Lock);
+        // Nobody reads a plan here, so a mirror from the tag's earlier life is switched off rather than pointed out.
+        let job = Job::Write(self.batch.render(row, Some(uid)), WriteOptions { wipe: false, stop_mirror: true });
         let written = session.plan(&job).and_then(|plan| {
+            if locks {
+                order(Job::Lock, None).check_consent(&Plan::new(&plan.target, &Job::Lock)?)?;
+            }
             // Backing up hundreds of empty tags would push the backups that matter out of the history.
             let holds_nothing = matches!(Analysis::of(session.image()).state, State::Empty | State::Blank);
             order(job, self.options.backups.clone().filter(|_| !holds_nothing)).carry_out(session, &plan, &mut intend)
@@ -242,11 +247,10 @@ impl Run {
         let (verdict, failure) = match written {
             Err(failure) if matches!(failure.cause(), Failure::Reset | Failure::Busy) => return Err(failure),
             Err(failure) => (Verdict::Failed, Some(failure)),
-            Ok(_) if !self.options.consents.contains(&Consent::Lock) => (Verdict::Written, None),
+            Ok(()) if !locks => (Verdict::Written, None),
             // The tag holds the row by now, so if locking fails the row waits for that tag.
-            Ok(_) => match intend().and_then(|()| order(Job::Lock, None).perform(session)) {
-                Ok(_) => (Verdict::Written, None),
-                Err(failure @ Failure::Refused(_)) => (Verdict::Failed, Some(failure)),
+            Ok(()) => match intend().and_then(|()| order(Job::Lock, None).perform(session)) {
+                Ok(()) => (Verdict::Written, None),
                 Err(failure) => (Verdict::Unconfirmed, Some(failure)),
             },
         };

@@ -55,7 +55,7 @@ impl Report {
 
     /// Leaves out every key and password: their bytes become asterisks before anything is derived from them.
     pub fn without_secrets(mut self) -> Self {
-        self.withheld = field::secret_ranges(&self.analysis.tree);
+        self.withheld = self.analysis.secrets(&self.image);
         if !self.withheld.is_empty() {
             self.image.memory.scatter(&self.withheld, &vec![b'*'; self.withheld.len()]);
             // The findings stay those of the real bytes.
