@@ -1,1 +1,265 @@
+use proptest::prelude::*;
 
+use super::table::Table;
+use super::{FileError, Format, Loaded, disk, export, load};
+use crate::field::text;
+use crate::instruments::invariants;
+use crate::ndef::tests::{bytes, link, seeded, specimens};
+use crate::tag::chip::CHIPS;
+use crate::tag::tests::{altered, holding, patched};
+use crate::tag::{Analysis, Chip, Fact, Image, Layout};
+
+fn saved(image: &Image, format: Format) -> String {
+    String::from_utf8(export(image, None, format, None, None).unwrap().bytes).unwrap()
+}
+
+fn loaded(text: &str) -> Loaded {
+    load(text.into(), None).unwrap()
+}
+
+fn with_hole(mut image: Image, hole: std::ops::Range<usize>) -> Image {
+    hole.for_each(|offset| image.memory.set(offset, None));
+    image
+}
+
+/// A format may fill a last row, or add pages that it keeps for the chip.
+fn starts_with(back: &Image, image: &Image) -> bool {
+    back.memory.cells(0..image.memory.len()).eq(image.memory.cells(0..image.memory.len()))
+}
+
+fn utf16(text: &str) -> Vec<u8> {
+    "\u{feff}".encode_utf16().chain(text.encode_utf16()).flat_map(u16::to_le_bytes).collect()
+}
+
+#[test]
+fn every_chip_survives_every_format_that_takes_it_or_the_loss_is_named() {
+    let mut trips = 0;
+    for chip in CHIPS {
+        let image = holding(chip.name, &link("https://a.io"));
+        for (format, ..) in Format::WRITABLE {
+            let file = match export(&image, None, format, None, None) {
+                Err(FileError::Unsuitable { .. }) if format != Format::Dump => continue,
+                file => file.unwrap(),
+            };
+            let back = load(file.bytes, None).unwrap().image;
+            assert!(starts_with(&back, &image) || !file.losses.is_empty(), "{} as {format:?}", chip.name);
+            assert_eq!(Analysis::of(&back).message, Some(link("https://a.io")), "{} as {format:?}", chip.name);
+            assert!(format != Format::Dump || (back == image && file.losses.is_empty()), "{}", chip.name);
+            trips += 1;
+        }
+    }
+    assert!(trips > 6 * CHIPS.len());
+}
+
+#[test]
+fn a_design_gives_back_its_message_byte_for_byte() {
+    for message in specimens().into_iter().map(|(_, message)| message).chain([
+        Vec::new(),
+        bytes("D1 01 09 'U' 05"),
+        bytes("C1 01 00000002 'U' 05 '1'"),
+    ]) {
+        let file =
+            export(&Image::message(message.clone()), Chip::named("NTAG216"), Format::Design, None, None).unwrap();
+        let back = load(file.bytes, None).unwrap();
+        assert_eq!((back.image.memory.zero_filled(), back.target), (&message[..], Chip::named("NTAG216")));
+    }
+}
+
+#[test]
+fn saving_an_opened_file_changes_only_the_edited_digits() {
+    let flipper = saved(&altered("NTAG213", 0, ""), Format::Flipper);
+    let text = flipper.replace("Page 0:", "# By the door\nShelf: 12\nPage 0:").replace('\n', "\r\n");
+    for encode in [|text: &str| text.into(), utf16] {
+        let Loaded { image, source, .. } = load(encode(&text), None).unwrap();
+        let save = |image: &Image| export(image, None, Format::Flipper, source.as_ref(), None).unwrap().bytes;
+        assert_eq!(save(&image), encode(&text));
+        assert_eq!(save(&patched(image, 81, "AB")), encode(&text.replace("Page 20: 00 00", "Page 20: 00 AB")));
+    }
+}
+
+#[test]
+fn unknown_bytes_stay_unknown_or_need_a_fill() {
+    let image = with_hole(altered("Classic 1K", 0, ""), 256..320);
+    for format in [Format::Dump, Format::Flipper, Format::Mct, Format::Listing] {
+        assert_eq!(loaded(&saved(&image, format)).image.memory, image.memory, "{format:?}");
+    }
+    assert!(matches!(export(&image, None, Format::Raw, None, None), Err(FileError::UnknownBytes { count: 64, .. })));
+    assert_eq!(export(&image, None, Format::Raw, None, Some(0xee)).unwrap().bytes[256..320], [0xee; 64]);
+}
+
+#[test]
+fn facts_that_a_format_drops_are_named_first() {
+    let mut image = altered("NTAG213", 0, "");
+    image.set_fact(Fact::Signature, &[7; 32]);
+    let losses = |format| export(&image, None, format, None, None).unwrap().losses;
+    assert!(losses(Format::Raw).contains(&Fact::Signature.name().into()));
+    for format in [Format::Dump, Format::Flipper, Format::ProxmarkJson, Format::ProxmarkBin] {
+        assert!(!losses(format).contains(&Fact::Signature.name().into()), "{format:?}");
+    }
+}
+
+#[test]
+fn a_flipper_file_that_was_read_in_part_has_unknown_pages() {
+    let text = saved(&altered("NTAG213", 0, ""), Format::Flipper).replace("Pages read: 45", "Pages read: 8");
+    assert_eq!(loaded(&text).image.memory.unknown_ranges(), (32..180).into());
+}
+
+#[test]
+fn a_taginfo_report_and_a_chameleon_export_give_their_memory() {
+    let tag = altered("NTAG213", 0, "");
+    let pages = || tag.memory.zero_filled().chunks(4).enumerate();
+    let rows: String = pages().map(|(page, data)| format!("[{page:02X}] .  {} (data)\n", text::spaced(data))).collect();
+    let blocks: String = pages()
+        .map(|(page, data)| {
+            format!("<block type=\"Ultralight\"><address>{page}</address><data>{}</data></block>", text::spaced(data))
+        })
+        .collect();
+    let data: Vec<_> = pages().map(|(_, data)| data).collect();
+    let files = [
+        (format!("** TagInfo scan (version 5) **\n\n# Memory content:\n{rows}"), Format::TagInfo),
+        (
+            format!("<?xml version=\"1.0\"?><scan><subsection title=\"Memory content\">{blocks}</subsection></scan>"),
+            Format::TagInfo,
+        ),
+        (serde_json::json!({"uid": "04 00", "tag": 1100, "data": data}).to_string(), Format::Chameleon),
+    ];
+    for (text, format) in files {
+        let back = loaded(&text);
+        assert_eq!((back.format, back.image.layout, &back.image.memory), (format, Layout::Type2, &tag.memory));
+    }
+}
+
+#[test]
+fn what_cannot_be_opened_says_why() {
+    let dump = saved(&altered("NTAG213", 0, ""), Format::Dump);
+    let flipper = saved(&altered("NTAG213", 0, ""), Format::Flipper);
+    let table = [
+        (dump.replace("version: 1", "version: 7, shape: [").into_bytes(), "version 7, from a newer Tagscope"),
+        (flipper.replace("Page 9: 00", "Page 9: ZZ").into(), "Line "),
+        ("Design(version: 1, records: [Ury(\"x\")])".into(), "Line 1"),
+        ("{\"name\": \"other\"}".into(), "neither a Proxmark3"),
+        (" \n".into(), "is empty"),
+        (vec![b'0'; disk::LARGEST_FILE + 1], "16 MiB"),
+    ];
+    for (file, cause) in table {
+        let error = load(file, None).unwrap_err().to_string();
+        assert!(error.contains(cause), "{error}");
+    }
+}
+
+#[cfg(unix)]
+#[test]
+fn saving_follows_a_link_keeps_permissions_and_leaves_a_read_only_file_alone() {
+    use std::fs;
+    use std::os::unix::fs::{PermissionsExt, symlink};
+    let folder = tempfile::tempdir().unwrap();
+    let (file, link) = (folder.path().join("tag.ron"), folder.path().join("link.ron"));
+    disk::save_private(&file, b"old").unwrap();
+    symlink(&file, &link).unwrap();
+    disk::save(&link, b"new").unwrap();
+    assert_eq!((link.is_symlink(), fs::metadata(&file).unwrap().permissions().mode() & 0o777), (true, 0o600));
+    fs::set_permissions(&file, fs::Permissions::from_mode(0o400)).unwrap();
+    assert!(disk::save(&file, b"newer").is_err());
+    assert_eq!((fs::read(&file).unwrap(), fs::read_dir(folder.path()).unwrap().count()), (b"new".into(), 2));
+}
+
+fn cells(file: &[u8], columns: [&str; 2]) -> Vec<[String; 2]> {
+    let table = Table::read(file, &columns.map(String::from)).unwrap();
+    (0..table.len()).map(|row| [0, 1].map(|column| table.cell(row, column).into())).collect()
+}
+
+#[test]
+fn tables_are_read_as_spreadsheets_save_them() {
+    let files = [
+        "id,room name\n007,\"Café, left\"\n8,\"a\nb\"\n".into(),
+        "\u{feff}ID;Room Name\r\n007;Café, left\r\n;\r\n8;\"a\nb\"\r\n".into(),
+        "sep=;\nid;room_name\n007;Café, left\n8;\"a\nb\"".into(),
+        "Badges, spring\n\n Room name \tnote\tId\nCafé, left\t\t007\n\n\"a\nb\"\tx\t8\n".into(),
+        utf16("id\troom name\r\n007\tCafé, left\r\n8\t\"a\nb\"\r\n"),
+        b"id;room name\n007;Caf\xe9, left\n8;\"a\nb\"\n".to_vec(),
+    ];
+    for file in files {
+        assert_eq!(
+            cells(&file, ["id", "room name"]),
+            [["007", "Café, left"], ["8", "a\nb"]],
+            "{}",
+            file.escape_ascii()
+        );
+    }
+}
+
+#[test]
+fn a_row_that_lost_its_shape_is_flagged() {
+    let table = Table::read(b"id,name\n1,a\n2,b,stray\n3,#REF!\n", &["id".into(), "name".into()]).unwrap();
+    assert_eq!((0..3).map(|row| table.flaw(row).is_some()).collect::<Vec<_>>(), [false, true, true]);
+}
+
+#[test]
+fn xlsx_cells_are_read_as_they_show() {
+    use std::io::Write;
+    let text = |cell: &str, text: &str| format!("<c r='{cell}' t='inlineStr'><is><t>{text}</t></is></c>");
+    let sheet = format!(
+        "<worksheet><sheetData><row r='1'>{}</row><row r='3'>{}{}</row>\
+         <row r='4'><c r='A4' s='1'><v>7</v></c>{}</row>\
+         <row r='5'><c r='A5'><v>123456789012</v></c><c r='B5'><v>2.5</v></c></row></sheetData></worksheet>",
+        text("A1", "Badges"),
+        text("A3", "id"),
+        text("B3", "name"),
+        text("B4", "Café &amp; bar")
+    );
+    let relation = |kind: &str, target: &str| {
+        format!(
+            "<Relationships><Relationship Id='r1' Target='{target}' \
+             Type='http://schemas.openxmlformats.org/officeDocument/2006/relationships/{kind}'/></Relationships>"
+        )
+    };
+    let parts = [
+        ("_rels/.rels", relation("officeDocument", "xl/workbook.xml")),
+        ("xl/workbook.xml", "<workbook xmlns:r='r'><sheets><sheet name='A' r:id='r1'/></sheets></workbook>".into()),
+        ("xl/_rels/workbook.xml.rels", relation("worksheet", "worksheets/sheet1.xml")),
+        (
+            "xl/styles.xml",
+            "<styleSheet><numFmts><numFmt numFmtId='164' formatCode='000'/></numFmts>\
+             <cellXfs><xf numFmtId='0'/><xf numFmtId='164'/></cellXfs></styleSheet>"
+                .into(),
+        ),
+        ("xl/worksheets/sheet1.xml", sheet),
+    ];
+    let mut zip = zip::ZipWriter::new(std::io::Cursor::new(Vec::new()));
+    for (name, xml) in parts {
+        zip.start_file(name, zip::write::SimpleFileOptions::default()).unwrap();
+        zip.write_all(xml.as_bytes()).unwrap();
+    }
+    let file = zip.finish().unwrap().into_inner();
+    assert_eq!(cells(&file, ["id", "name"]), [["007", "Café & bar"], ["123456789012", "2.5"]]);
+}
+
+proptest! {
+    #![proptest_config(seeded(300))]
+
+    #[test]
+    fn any_memory_survives_a_dump_and_a_listing(
+        cells in prop::collection::vec(prop::option::weighted(0.9, any::<u8>()), 1..200),
+        layout in prop::sample::select(&[Layout::Type2, Layout::Classic, Layout::Type5, Layout::Unknown][..]),
+    ) {
+        let image = Image::new(layout, cells.into_iter().collect::<crate::tag::Memory>());
+        let back = loaded(&saved(&image, Format::Dump)).image;
+        prop_assert_eq!((back.layout, &back.memory), (layout, &image.memory));
+        if let Ok(listing) = export(&image, None, Format::Listing, None, None) {
+            let back = load(listing.bytes, None).unwrap().image;
+            prop_assert!(starts_with(&back, &image) || !listing.losses.is_empty());
+        }
+    }
+
+    #[test]
+    fn a_damaged_file_breaks_nothing(
+        format in 0..Format::WRITABLE.len(),
+        is_classic: bool,
+        damage in prop::collection::vec((any::<prop::sample::Index>(), any::<u8>()), 1..5),
+    ) {
+        let image = altered(if is_classic { "Mini" } else { "NTAG213" }, 0, "");
+        let mut file = export(&image, None, Format::WRITABLE[format].0, None, None).map_or(vec![0], |file| file.bytes);
+        damage.into_iter().for_each(|(at, byte)| *at.get_mut(&mut file) = byte);
+        invariants::file(&file);
+    }
+}

@@ -118,7 +118,7 @@ pub fn driver(bytes: &[u8]) {
     let [reader, tag, lies @ ..] = bytes else { return };
     let name = ["ACR122U", "ACR1552", "uTrust 3700 F", "OMNIKEY 5022"][usize::from(*reader) % 4];
     let faulty = Faulty::holding(name, DEMO_TAGS[usize::from(*tag) % DEMO_TAGS.len()].image(1));
-    let mut lies = lies.to_vec().into_iter();
+    let mut lies = Vec::from(lies).into_iter();
     faulty.meddle(move |_, _| {
         let choice = lies.next().filter(|choice| choice % 4 != 0)?;
         let mut reply: Vec<u8> = lies.by_ref().take(usize::from(choice / 4)).collect();

@@ -159,6 +159,7 @@ macro_rules! contents {
     ($($variant:ident $name:literal,)*) => {
         /// A record's meaning. The first variant that can hold a record gets it.
         #[derive(Clone, Debug, PartialEq)]
+        #[expect(clippy::large_enum_variant, reason = "a message has few records")]
         pub(crate) enum Content {
             $($variant($variant),)*
         }

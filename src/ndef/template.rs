@@ -101,6 +101,7 @@ enum Body {
 }
 
 #[derive(Clone, Debug)]
+#[expect(clippy::large_enum_variant, reason = "a template has few records")]
 enum Part {
     Fixed(Vec<u8>),
     Filled(Record, Body),

@@ -139,8 +139,10 @@ fn a_payload_takes_the_long_form_from_256_bytes_on() {
     assert_eq!((header(255), header(256)), (bytes("D5 00 FF 00 00 00"), bytes("C5 00 00 00 01 00")));
 }
 
+type Fault = (Code, Vec<u8>, usize, Option<Vec<u8>>);
+
 /// Each fault, the byte that it points at, and the message after repair where one is offered.
-pub(crate) fn faults() -> Vec<(Code, Vec<u8>, usize, Option<Vec<u8>>)> {
+pub(crate) fn faults() -> Vec<Fault> {
     let sound = "D1 01 05 'U' 04 'a.io'";
     let two = "91 01 05 'U' 04 'a.io' 51 01 04 'T' 02 'enx'";
     let table = [
@@ -397,4 +399,11 @@ proptest! {
             prop_assert!(after.errors().all(|error| after.count(error.code) <= before.count(error.code)));
         }
     }
+}
+
+#[test]
+fn chinese_whose_bytes_look_like_ascii_is_real_utf16() {
+    let doubts =
+        |language| analyse(&bytes(&format!("D1 01 07 'T' 82 '{language}' 4F60 597D"))).count(Code::TextNotUtf16);
+    assert_eq!((doubts("zh"), doubts("en")), (0, 1));
 }

@@ -14,7 +14,7 @@ mod pcsc;
 mod session;
 mod station;
 #[cfg(test)]
-mod tests;
+pub(crate) mod tests;
 mod trace;
 mod transport;
 pub(crate) mod worker;

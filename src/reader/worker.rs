@@ -15,10 +15,12 @@ const PARTIAL_INTERVAL: Duration = Duration::from_millis(30);
 /// How often a busy reader, or one that another program holds, is asked again.
 const RETRY_INTERVAL: Duration = Duration::from_secs(1);
 
+type Work = dyn FnMut(&mut Session<'_>) -> Result<(), Failure> + Send;
+
 /// Something to do with a tag. The layers above decide what.
 pub(crate) struct Task {
     pub credentials: Credentials,
-    pub job: Box<dyn FnMut(&mut Session<'_>) -> Result<(), Failure> + Send>,
+    pub job: Box<Work>,
 }
 
 pub(crate) enum Request {

@@ -109,7 +109,8 @@ fn numbered_rows<'l, 't>(lines: &'l [Line<'t>]) -> Option<Vec<Row<'l, 't>>> {
     };
     let width = [longest].into_iter().chain(widths).find(has_numbers);
     // A lone short row may have an address that is longer than its data.
-    let is_addressed = |line: &Line<'_>| matches!(line.words[..], [first, second, ..] if first.is_number && first.digits.len() >= 6 && second.is_bytes && second.gap != Gap::Close);
+    let is_address = |word: Word<'_>| word.is_number && (word.digits.len() >= 6 || word.digits == "0000");
+    let is_addressed = |line: &Line<'_>| matches!(line.words[..], [first, second, ..] if is_address(first) && second.is_bytes && second.gap != Gap::Close);
     let lead = width.map_or_else(
         || sample.iter().all(is_addressed).then_some(1),
         |width| leads(width).into_iter().filter(|lead| *lead > 0).min(),

@@ -169,12 +169,17 @@ impl<'t> Line<'t> {
 
     /// Whether the words after a run spell its bytes as text.
     pub fn ascii_follows(&self, run: &Run) -> bool {
-        let spelled = self.cells(run).filter_map(|(cell, _)| cell).filter(u8::is_ascii_alphanumeric);
         let after = self.words[run.words.end..]
             .iter()
-            .flat_map(|word| if word.has_prefix { "0x" } else { "" }.bytes().chain(word.digits.bytes()));
-        let mut after = after.filter(u8::is_ascii_alphanumeric).peekable();
-        after.peek().is_some() && after.eq(spelled)
+            .flat_map(|word| if word.has_prefix { "0x" } else { "" }.bytes().chain(word.digits.bytes()))
+            .filter(u8::is_ascii_alphanumeric);
+        let is_spelled = |pairs: &mut dyn Iterator<Item = &[u8]>| {
+            pairs.filter_map(|pair| cell(pair).flatten()).filter(u8::is_ascii_alphanumeric).eq(after.clone())
+        };
+        let groups = || self.words[run.words.clone()].iter().map(|word| word.digits.as_bytes().chunks(2));
+        // A group may be a number whose low byte comes first.
+        after.clone().next().is_some()
+            && (is_spelled(&mut groups().flatten()) || is_spelled(&mut groups().flat_map(Iterator::rev)))
     }
 
     /// Whether a run ends where the data plausibly does, and not at a mistyped byte.

@@ -78,7 +78,10 @@ pub(super) fn show(app: &mut App, ui: &mut Ui) {
     ui.horizontal_wrapped(|ui| {
         if ui.button(if status.is_paused { "Resume" } else { "Pause" }).clicked() {
             let is_paused = !status.is_paused;
-            change(app, &run, move |run| Ok(run.set_paused(is_paused)));
+            change(app, &run, move |run| {
+                run.set_paused(is_paused);
+                Ok(())
+            });
         }
         if let Some(row) = status.next.filter(|row| ui.button(format!("Skip row {}", row + 1)).clicked()) {
             change(app, &run, move |run| run.skip(row));

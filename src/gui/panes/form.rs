@@ -183,8 +183,8 @@ impl<'p> Session<'p> {
     fn data(&mut self, ui: &mut Ui, id: egui::Id, label: &str, data: &mut Data) -> Option<Response> {
         ui.horizontal(|ui| {
             ui.spacing_mut().item_spacing.x = 2.0;
-            let ways: [(_, _, fn(&Data) -> Option<Data>); 2] = [
-                ("Text", matches!(data, Data::Text(_)), Data::to_text),
+            let ways = [
+                ("Text", matches!(data, Data::Text(_)), Data::to_text as fn(&Data) -> Option<Data>),
                 ("Hex", matches!(data, Data::Hex(_)), Data::to_hex),
             ];
             for (name, is_current, convert) in ways {

@@ -10,6 +10,8 @@ use crate::workbench::starters::Starter;
 
 const WIDEST: f32 = 920.0;
 
+type Contents = fn(&mut App, &mut Ui);
+
 pub(in crate::gui) fn show(app: &mut App, ui: &mut Ui) {
     let room = ui.available_size();
     let margin = ((room.x - WIDEST) / 2.0).max(16.0);
@@ -23,7 +25,7 @@ pub(in crate::gui) fn show(app: &mut App, ui: &mut Ui) {
                 "See every byte of an NFC tag, find out why a phone ignores it, and write one that works.",
             );
             ui.add_space(16.0);
-            let ways: [(&str, fn(&mut App, &mut Ui)); 3] =
+            let ways: [(&str, Contents); 3] =
                 [("Put a tag on the reader", reader), ("Open a dump", open), ("Design a tag", design)];
             if room.x < 760.0 {
                 ways.into_iter().for_each(|(title, contents)| way_in(app, ui, title, 0.0, contents));
@@ -44,7 +46,7 @@ pub(in crate::gui) fn show(app: &mut App, ui: &mut Ui) {
     });
 }
 
-fn way_in(app: &mut App, ui: &mut Ui, title: &str, height: f32, contents: fn(&mut App, &mut Ui)) {
+fn way_in(app: &mut App, ui: &mut Ui, title: &str, height: f32, contents: Contents) {
     widgets::card(ui).inner_margin(14).show(ui, |ui| {
         ui.vertical(|ui| {
             ui.set_min_size(egui::vec2(ui.available_width(), height));

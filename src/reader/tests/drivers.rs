@@ -122,6 +122,35 @@ fn a_password_is_sent_once_and_only_where_it_is_needed() {
 }
 
 #[test]
+fn a_tag_that_falls_silent_at_a_password_has_had_its_try() {
+    let reader = Faulty::holding(ACR122U, patched(tag("NTAG213", Some(&[])), 167, "04"));
+    reader.meddle(|apdu, _| (apdu.get(7) == Some(&0x1b)).then_some(Err(Failure::Reset)));
+    let outcome = reader.run(&with_password(PASSWORD), |session| perform(session, &write(&link("tel:1"))));
+    assert_eq!((outcome, sent(&reader, |apdu| apdu.get(7) == Some(&0x1b))), (Err(Failure::WrongPassword), 1));
+}
+
+#[test]
+fn a_password_change_that_is_cut_off_is_not_tried_again() {
+    let reader = Faulty::holding(ACR122U, tag("NTAG213", Some(&[])));
+    lift_at_write(&reader, 1);
+    let job = Job::SetPassword { password: PASSWORD, guards_reads: false };
+    assert_eq!(reader.run(&Credentials::default(), |session| perform(session, &job)), Err(Failure::PasswordInDoubt));
+}
+
+#[test]
+fn one_lost_frame_does_not_shorten_a_tag() {
+    for lost in 0..20 {
+        let (reader, mut reads) = (Faulty::holding(OMNIKEY, tag("NTAG213", Some(&[]))), 0..);
+        reader.meddle(move |apdu, _| match apdu {
+            [0xff, 0 | 0xc2 | 0x68, ..] => Some(Ok(vec![0x6a, 0x81])),
+            [0xff, 0xb0, _, 4..=255, ..] if reads.next() == Some(lost) => Some(Ok(vec![0x63, 0])),
+            _ => None,
+        });
+        assert_eq!(read(&reader, &Credentials::default()).unwrap().memory.len(), 180, "frame {lost}");
+    }
+}
+
+#[test]
 fn pages_behind_a_password_stay_unknown_although_reads_wrap() {
     for first_hidden in [4, 9, 10, 11, 35] {
         let reader =

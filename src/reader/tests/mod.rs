@@ -7,7 +7,7 @@ use super::{Credentials, Failure, Scope, Session};
 use crate::tag::plan::{Job, WriteOptions};
 use crate::tag::{Analysis, Chip, Image};
 
-const ACR122U: &str = "ACS ACR122U PICC Interface";
+pub(crate) const ACR122U: &str = "ACS ACR122U PICC Interface";
 const ACR1552U: &str = "ACS ACR1552 1S CL Reader PICC";
 const OMNIKEY: &str = "HID Global OMNIKEY 5022";
 const UTRUST: &str = "Identiv uTrust 3700 F CL Reader";
@@ -16,7 +16,7 @@ fn tag(chip: &str, message: Option<&[u8]>) -> Image {
     tags::tag(Chip::named(chip).unwrap(), 0x0a0b_0c0d, message)
 }
 
-fn write(message: &[u8]) -> Job {
+pub(crate) fn write(message: &[u8]) -> Job {
     Job::Write(message.into(), WriteOptions::default())
 }
 
@@ -31,16 +31,16 @@ fn read(reader: &Faulty, credentials: &Credentials) -> Result<Image, Failure> {
 }
 
 /// The message that tag 0 really holds.
-fn held(reader: &Faulty) -> Option<Vec<u8>> {
+pub(crate) fn held(reader: &Faulty) -> Option<Vec<u8>> {
     Analysis::of(&reader.demo.image(0)).message
 }
 
-fn is_write(apdu: &[u8]) -> bool {
+pub(crate) fn is_write(apdu: &[u8]) -> bool {
     matches!(apdu, [_, 0xd6 | 0xd7, ..])
 }
 
 /// Lifts the tag when it is about to take its write number `count`, from 0.
-fn lift_at_write(reader: &Faulty, count: usize) {
+pub(crate) fn lift_at_write(reader: &Faulty, count: usize) {
     let mut writes = 0..;
     reader.meddle(move |apdu, demo| {
         (is_write(apdu) && writes.next() == Some(count)).then(|| demo.place(None));

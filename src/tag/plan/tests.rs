@@ -177,7 +177,12 @@ fn a_mirror_is_configured_while_the_tag_is_empty() {
         pages(&[(131, "C4 00 07 FF"), (132, "10 00 00 00"), (4, "03 1F D1 01")])
     );
     assert_eq!(plan.unverifiable, (28..49).into());
-    assert!(Plan::new(&plan.target, &write(&link("tel:1"))).unwrap().cautions[0].contains("mirror is on"));
+    let over_it = |stop_mirror| {
+        let job = Job::Write(link("tel:1234567890"), WriteOptions { stop_mirror, wipe: false });
+        Plan::new(&plan.target, &job).unwrap()
+    };
+    assert!(over_it(false).cautions[0].contains("will garble"));
+    assert!(Analysis::of(&over_it(true).target).mirrored.is_empty());
 }
 
 #[test]
@@ -204,4 +209,33 @@ fn restoring_a_backup_leaves_locks_configuration_and_password_alone() {
     let plan = Plan::new(&holding("NTAG213", &link("tel:123456789")), &Job::Restore(backup.into())).unwrap();
     assert!(plan.consents.is_empty() && plan.steps.iter().all(|step| (16..160).contains(&step.offset)));
     assert_eq!(Analysis::of(&plan.target).message, Some(link("https://a.io")));
+}
+
+#[test]
+fn a_sector_directory_that_is_damaged_or_in_use_is_not_written_over_unasked() {
+    let plan = Plan::new(&altered("Classic 1K", 16, "00"), &write(&link("tel:1"))).unwrap();
+    assert_eq!(plan.consents, [Consent::Faulty]);
+    let foreign = patched(blank("Classic 1K"), 16, "00 00 34 12");
+    assert!(matches!(Plan::new(&patched(foreign, 57, "C1"), &write(&[])), Err(Refusal::Unformattable(_))));
+}
+
+#[test]
+fn an_unknown_chip_is_not_formatted_and_is_probed_before_it_is_emptied() {
+    let unknown = |mut image: Image| {
+        (image.chip, image.facts) = (None, Default::default());
+        image.memory.resize(120);
+        image
+    };
+    assert!(matches!(Plan::new(&unknown(blank("NTAG215")), &write(&[])), Err(Refusal::Unformattable(_))));
+    let plan = Plan::new(&unknown(altered("NTAG215", 14, "0D")), &write(&link("tel:123456789012"))).unwrap();
+    assert_eq!(steps(&plan)[0], (8, vec![0; 4]));
+}
+
+#[test]
+fn a_new_password_keeps_reads_protected_and_an_i2c_plus_password_is_asked_for() {
+    let job = Job::SetPassword { password: Password([1; 4]), guards_reads: false };
+    let plan = Plan::new(&altered("NTAG213", 167, "04 80"), &job).unwrap();
+    assert_eq!(plan.target.memory.byte(168), Some(0x80));
+    let plus = CHIPS.iter().find(|chip| chip.name.contains("plus 1K")).unwrap();
+    assert!(Plan::new(&altered(plus.name, 0xe3 * 4 + 3, "04"), &write(&[])).unwrap().needs_password);
 }

@@ -83,7 +83,7 @@ impl Log {
         let mut bytes = Vec::new();
         file.read_to_end(&mut bytes).map_err(|error| fail(error.to_string()))?;
         let mut reader = csv::ReaderBuilder::new().flexible(true).from_reader(&bytes[..]);
-        if !bytes.is_empty() && !reader.headers().is_ok_and(|header| header == &HEADER[..]) {
+        if !bytes.is_empty() && !reader.headers().is_ok_and(|header| header.iter().eq(HEADER)) {
             return Err(fail("it is not a batch log of this version. Choose another name".into()));
         }
         let (mut entries, mut whole) = (Vec::new(), bytes.len());
