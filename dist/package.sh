@@ -59,7 +59,7 @@ linux() {
 windows() {
     need build windows
     local target=x86_64-pc-windows-gnu name=tagscope-$version-windows-x86_64
-        if [[ $OSTYPE =~ msys|cygwin ]]; then
+    if [[ $OSTYPE =~ msys|cygwin ]]; then
         cargo build --release --locked
         target=.
     elif [[ -d $(rustc --print target-libdir --target $target) ]]; then
@@ -73,7 +73,7 @@ windows() {
     fi
     documents "$stage/$name"
     cp target/$target/release/tagscope{,-cli}.exe "$stage/$name"
-        python3 -m zipfile -c "$out/$name.zip" "$stage/$name"
+    python3 -m zipfile -c "$out/$name.zip" "$stage/$name"
 }
 
 macos() {

@@ -26,11 +26,10 @@ jobs:
     steps:
       - uses: actions/checkout@v4
       - run: rustup update stable
-            - run: ./dev test
+      - run: ./dev test
       - run: ./dev package windows
       - uses: actions/upload-artifact@v4
         with: { name: windows, path: target/dist }
-
 
   macos:
     runs-on: macos-latest

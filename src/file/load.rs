@@ -135,7 +135,7 @@ const RECOGNISED: &str = "Recognised by content:";
 pub(super) fn recognised(image: &Image) -> String {
     let what = match image.layout {
         Layout::Type4 if image.is_fragment() => "the NDEF file of a Type 4 tag",
-        Layout::Unknown => "nothing, so the bytes are shown as they are",
+        Layout::Unknown => "raw bytes, of no tag or message that Tagscope knows",
         _ => image.chip_name(),
     };
     format!("{RECOGNISED} {what}.")

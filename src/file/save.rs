@@ -78,7 +78,7 @@ fn message_only(
     };
     let message = analysis.message.clone().ok_or_else(no_message)?;
     let is_design = image.layout == Layout::Message || target.is_some();
-    let losses = if is_design { Vec::new() } else { vec!["everything but the message".into()] };
+    let losses = if is_design { Vec::new() } else { vec!["the memory around the message".into()] };
     let target = target.or(image.chip);
     let unchanged = source.filter(|source| {
         source.format == format && source.target == target && source.image.memory.zero_filled() == message

@@ -52,6 +52,15 @@ fn every_chip_survives_every_format_that_takes_it_or_the_loss_is_named() {
 }
 
 #[test]
+fn frozen_dumps_are_written_back_whole() {
+    for dump in
+        [include_str!("../../tests/frozen/dump-1-type4.ron"), include_str!("../../tests/frozen/dump-1-type5.ron")]
+    {
+        assert_eq!(saved(&loaded(dump).image, Format::Dump), dump);
+    }
+}
+
+#[test]
 fn a_design_gives_back_its_message_byte_for_byte() {
     for message in specimens().into_iter().map(|(_, message)| message).chain([
         Vec::new(),

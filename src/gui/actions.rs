@@ -8,7 +8,7 @@ use super::command::Command;
 use super::dialogs::write::{Intent, WriteDialog};
 use super::dialogs::{Dialog, history::HistoryDialog};
 use super::files::Closing;
-use super::panes::{Pane, hex};
+use super::panes::{Pane, editor, hex};
 use super::picker::Purpose;
 use crate::field::Secrets;
 use crate::workbench::document::{Document, Origin};
@@ -30,6 +30,7 @@ impl App {
             Command::CopyToDesign => has(&|document| document.analysis().message.is_some()),
             Command::ReadAs(_) => has(&|document| document.origin == Origin::Dump),
             Command::KeepReading => has(&|document| document.origin == Origin::Tag),
+            Command::AddRecord(_) => tab.is_some_and(|tab| !(tab.is_live() && self.link.is_reading)),
             Command::Write => document.is_some() && !is_batching,
             Command::Batch => self.batch.is_some() || self.can(Command::CopyToDesign),
             Command::Read | Command::ReadWithKey => self.link.tag.is_some() && !is_batching,
@@ -152,6 +153,10 @@ impl App {
             Command::SaveAs => self.save_as(id, None),
             Command::ExportReport => self.pick(Purpose::Report(id)),
             Command::CloseTab => self.close(Closing::Tab(id)),
+            Command::AddRecord(kind) => {
+                editor::add_record(tab, kind);
+                self.pane = Pane::Records;
+            }
             Command::Undo => tab.document.undo(),
             Command::Redo => tab.document.redo(),
             Command::RepairAll => tab.document.repair_all(),

@@ -175,7 +175,7 @@ fn tabs(app: &mut App, ui: &mut Ui) {
     let title = |tab: &super::tab::Tab| {
         let name = match tab.is_live() {
             true if app.link.is_reading || tab.document.original().fact(crate::tag::Fact::Uid) == app.link.uid() => {
-                "On the reader".into()
+                if tab.document.is_dirty() { "On the reader, edited" } else { "On the reader" }.into()
             }
             true => format!("{} (lifted)", text::shorten(&tab.document.name, 28)),
             false => text::shorten(&tab.document.name, 28).into_owned(),
@@ -185,6 +185,12 @@ fn tabs(app: &mut App, ui: &mut Ui) {
     for (id, name, is_dirty) in app.tabs.iter().map(title).collect::<Vec<_>>() {
         let is_shown = app.current().is_some_and(|tab| tab.id == id);
         let response = ui.selectable_label(is_shown, format!("{name}{}", if is_dirty { " •" } else { "" }));
+        // A tab is brought into sight when it comes forward, or when the room changes.
+        let (seen, now) = (egui::Id::unique("tab in sight"), (id, ui.clip_rect().width()));
+        if is_shown && ui.data(|data| data.get_temp(seen)) != Some(now) {
+            ui.data_mut(|data| data.insert_temp(seen, now));
+            response.scroll_to_me(None);
+        }
         if response.clicked() {
             app.show_tab(id);
         }

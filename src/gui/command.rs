@@ -3,6 +3,7 @@
 use eframe::egui::{Key, KeyboardShortcut, Modifiers};
 
 use super::panes::Drawer;
+use crate::ndef::form::Content;
 use crate::tag::Layout;
 use crate::workbench::input::Notation;
 use crate::workbench::settings::Theme;
@@ -23,6 +24,7 @@ pub(super) enum Command {
     Copy(Notation),
     Find,
     GoTo,
+    AddRecord(&'static str),
     RepairAll,
     CopyToDesign,
     ReadAs(Layout),
@@ -85,6 +87,7 @@ pub(super) fn menus() -> [(&'static str, Vec<Item>); 5] {
         One(C::Find),
         One(C::GoTo),
         Separator,
+        Submenu("Add a record", Content::blanks().into_iter().map(|(name, _)| C::AddRecord(name)).collect()),
         One(C::RepairAll),
         One(C::CopyToDesign),
         Submenu("Read the bytes as", Layout::ALL.map(C::ReadAs).into()),
@@ -141,6 +144,7 @@ impl Command {
     pub fn label(self) -> String {
         match self {
             Self::New(starter) => return format!("New {} design", starter.name()),
+            Self::AddRecord(kind) => return format!("Add {kind}"),
             Self::Copy(notation) => return format!("Copy as {}", notation.name()),
             Self::ReadAs(layout) => return format!("Read as {}", layout.name()),
             Self::Sample(index) => return format!("Open sample {}", SAMPLES[index].0),
@@ -160,7 +164,7 @@ impl Command {
             Self::CopyToDesign => "Copy the message to a new design",
             Self::Palette => "Command palette…",
             Self::Show(Drawer::Findings) => "Show findings",
-            Self::Show(Drawer::Changes) => "Compare",
+            Self::Show(Drawer::Changes) => "Show changes, to compare",
             Self::Show(Drawer::Log) => "Show the reader log",
             Self::FilterTree => "Filter the tree",
             Self::ExpandAll => "Expand all",

@@ -2,6 +2,7 @@
 
 use super::panes::{changes, editor, hex, tree};
 use crate::field::{self, Field, Ranges, Role};
+use crate::ndef::form::Form;
 use crate::tag::Row;
 use crate::workbench::document::{Document, Origin};
 
@@ -37,6 +38,7 @@ pub(super) struct Derived {
     pub secrets: Ranges,
     /// The bytes that an error or a warning points at.
     pub faulty: Ranges,
+    pub has_form_problem: bool,
 }
 
 pub(super) struct Tab {
@@ -85,6 +87,7 @@ impl Tab {
             roles: field::roles(&analysis.tree, image.memory.len()),
             changed: self.document.changed_bytes(),
             secrets: analysis.secrets(image),
+            has_form_problem: self.document.forms().records.iter().any(Form::has_problem),
             faulty: Ranges::union(serious.map(|finding| &finding.ranges)),
         };
         let selection = &mut self.selection;

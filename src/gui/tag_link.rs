@@ -134,7 +134,10 @@ impl App {
                     self.link.set_tag(None);
                     self.complain(failure);
                 }
-                Event::Left => self.link.set_tag(None),
+                Event::Left => {
+                    self.link.set_tag(None);
+                    self.batch.iter_mut().for_each(|batch| batch.set_lifted(true));
+                }
                 Event::Progress(done, total) => {
                     if let Some(Dialog::Write(dialog)) = &mut self.dialog {
                         dialog.progress(done, total);
@@ -142,8 +145,8 @@ impl App {
                 }
                 Event::Finished(result) => {
                     self.link.note(result.as_ref().err());
-                    match &mut self.batch {
-                        Some(batch) if batch.is_running() => batch.served(result),
+                    match &self.batch {
+                        Some(batch) if batch.is_running() => self.batch_served(result),
                         _ => self.write_finished(result),
                     }
                 }

@@ -253,6 +253,16 @@ fn unsaved_work_is_asked_about_and_comes_back_after_a_crash_with_the_theme() {
 }
 
 #[test]
+fn a_record_is_added_from_the_keyboard_and_its_mistake_is_not_called_nothing() {
+    let home = home();
+    let mut window = with_link(&home);
+    window.command("add email");
+    window.type_text("nobody");
+    window.see("Enter an address such as");
+    assert!(window.shows("Records shows a problem"));
+}
+
+#[test]
 fn pasted_hex_opens_a_tab_and_pasted_prose_says_why_not() {
     let home = home();
     let mut window = Window::open(home.path(), None, false);
@@ -312,15 +322,20 @@ fn a_batch_runs_over_demo_tags_without_a_click_for_each() {
     window.enter(table.to_str().unwrap());
     window.see("2 rows of");
     window.click("Start");
-    window.see("Put the first tag on the reader");
+    window.see("Put a tag on the reader.");
     for (tag, signal) in
         [(1, "Row 1 is on"), (12, "Row 2 is not used up"), (1, "Already done"), (5, "Every row is done")]
     {
         window.demo().place(Some(tag));
         window.see(signal);
+        window.demo().place(None);
+        window.see(if signal == "Row 1 is on" { "Put the next tag" } else { signal });
+        // The signal comes forward by itself.
+        window.click("Link •");
     }
     let held = [1, 5].map(|tag| Analysis::of(&window.demo().image(tag)).message.unwrap());
     assert_eq!(held, [link("https://a.io/007"), link("https://a.io/B%202")]);
+    window.click("Batch");
     window.click("End the run");
     drop(window);
     assert_eq!(fs::read_to_string(table.with_extension("log.csv")).unwrap().matches(",written,").count(), 2);

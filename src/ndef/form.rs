@@ -280,6 +280,10 @@ impl Form {
         Input::line("ID", &mut self.id, "optional").checked(problem)
     }
 
+    pub fn has_problem(&self) -> bool {
+        self.is_edited() && self.content.clone().inputs().iter().any(|input| input.problem.is_some())
+    }
+
     fn is_edited(&self) -> bool {
         self.origin.as_ref().is_none_or(|origin| origin.content != self.content)
     }

@@ -46,7 +46,7 @@ impl Preview {
 }
 
 fn shown(address: &str) -> String {
-    text::preview(&text::shorten(address, 120))
+    text::preview(&text::shorten(address, 80))
 }
 
 fn records(message: &Message) -> impl Iterator<Item = &Record> {

@@ -407,3 +407,12 @@ fn chinese_whose_bytes_look_like_ascii_is_real_utf16() {
         |language| analyse(&bytes(&format!("D1 01 07 'T' 82 '{language}' 4F60 597D"))).count(Code::TextNotUtf16);
     assert_eq!((doubts("zh"), doubts("en")), (0, 1));
 }
+
+#[test]
+fn a_contacts_phone_and_address_are_checked_like_those_of_their_own_forms() {
+    let card = Record::new(Tnf::Media, "text/vcard", "BEGIN:VCARD\r\nN:A\r\nTEL:none\r\nEMAIL:a b\r\nEND:VCARD\r\n");
+    let mut content = Content::read(&card);
+    let doubted: Vec<_> =
+        content.inputs().into_iter().filter(|input| input.problem.is_some()).map(|input| input.label).collect();
+    assert_eq!(doubted, ["Phone", "E-mail"]);
+}

@@ -1,32 +1,14 @@
 //! One open tag, dump or design. Its bytes are the truth; the tree and the forms follow from them.
 
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
 
+use super::contents::{Contents, Draft};
 use super::history::History;
 use crate::field::{Ranges, text};
 use crate::file::{self, Export, FileError, Format, Loaded, Source};
 use crate::ndef::form::Forms;
 use crate::tag::plan::Job;
-use crate::tag::{Analysis, Chip, Image, Layout, State, factory, recognise, repair};
-
-/// What is saved, and what unsaved work is measured by.
-#[derive(Clone, Debug, PartialEq)]
-pub(crate) struct Contents {
-    pub image: Image,
-    /// A message that the image has no room for. It stays whole, and is what the views show.
-    pub detached: Option<Image>,
-    /// The chip that a design is meant for.
-    pub target: Option<&'static Chip>,
-}
-
-#[derive(Clone, Debug)]
-struct Draft {
-    contents: Contents,
-    forms: Forms,
-    /// The image that form edits are laid over, so that a text typed and deleted again leaves no trace.
-    backdrop: Arc<(Image, Analysis)>,
-}
+use crate::tag::{Analysis, Chip, Image, Layout, factory, recognise, repair};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Origin {
@@ -59,38 +41,6 @@ pub(crate) struct Document {
     saved: Option<Contents>,
     history: History<Draft>,
     revision: u64,
-}
-
-impl Draft {
-    fn of(contents: Contents) -> (Self, Analysis) {
-        let analysis = Analysis::with_tried_repairs(contents.detached.as_ref().unwrap_or(&contents.image));
-        let forms = Forms::read(analysis.message.as_deref().unwrap_or_default());
-        let is_unformatted = matches!(analysis.state, State::Blank | State::NotFormatted);
-        let base = is_unformatted
-            .then(|| factory::formatted(&contents.image).ok())
-            .flatten()
-            .unwrap_or_else(|| contents.image.clone());
-        let slot = if is_unformatted || contents.detached.is_some() {
-            Analysis::of(&base).slot
-        } else {
-            analysis.slot.clone()
-        };
-        (Self { contents, forms, backdrop: Arc::new((base, Analysis { slot, ..Analysis::default() })) }, analysis)
-    }
-}
-
-impl Contents {
-    fn of(image: Image) -> Self {
-        Self { image, detached: None, target: None }
-    }
-
-    fn design(message: Vec<u8>, target: Option<&'static Chip>) -> Self {
-        let empty = target.map_or_else(|| Image::message(Vec::new()), |chip| factory::empty(chip, 0));
-        match empty.with_message(&Analysis::of(&empty), &message) {
-            Some(image) => Self { image, detached: None, target },
-            None => Self { image: empty, detached: Some(Image::message(message)), target },
-        }
-    }
 }
 
 impl Document {
@@ -248,7 +198,9 @@ impl Document {
         let mut contents = self.contents().clone();
         contents.detached.as_mut().unwrap_or(&mut contents.image).memory.write(offset, bytes);
         if contents != *self.contents() {
+            let (earlier, length) = (self.draft.clone(), self.analysis.message.as_ref().map_or(0, Vec::len));
             self.replace("Edit bytes", contents);
+            self.draft.keep_backdrop_of(&earlier, length);
         }
     }
 
@@ -324,13 +276,17 @@ impl Document {
 
     /// Takes in a new reading of this document's tag. Unsaved edits stay, unless the tag now holds them.
     pub fn update_from_tag(&mut self, image: Image) {
-        let is_written = self.contents().detached.is_none() && self.raw_edits(&image).is_empty();
-        if !self.is_dirty() || is_written {
-            (self.draft, self.analysis) = Draft::of(Contents::of(image.clone()));
+        let (was_dirty, analysis) = (self.is_dirty(), Analysis::of(&image));
+        let follow = |draft: &mut Draft| draft.follow_tag(&self.original, &image, &analysis);
+        self.history.states().chain([&mut self.draft]).for_each(follow);
+        (self.saved, self.original) = (Some(Contents::of(image.clone())), image.clone());
+        let is_written =
+            self.contents().detached.is_none() && self.changed_bytes().without(&analysis.mirrored).is_empty();
+        if !was_dirty || is_written {
+            self.draft = Draft::of(Contents::of(image.clone())).0;
             self.name = text::preview(image.chip_name());
         }
-        self.revision += 1;
-        (self.saved, self.original) = (Some(Contents::of(image.clone())), image);
+        self.refresh();
     }
 
     /// Makes a tag's document an ordinary one, which the next tag leaves alone.
@@ -406,7 +362,7 @@ impl Document {
             fill,
         )?;
         export.losses.extend(
-            (contents.detached.is_some() && !contents.is_design()).then(|| "everything but the message".into()),
+            (contents.detached.is_some() && !contents.is_design()).then(|| "the memory around the message".into()),
         );
         Ok(export)
     }
@@ -419,17 +375,6 @@ impl Document {
         }
         self.saved = Some(contents);
         self.revision += 1;
-    }
-}
-
-impl Contents {
-    /// Whether a message and a chip's name say all there is.
-    fn is_design(&self) -> bool {
-        let Some(chip) = self.target else { return self.image.layout == Layout::Message };
-        let empty = factory::empty(chip, 0);
-        let analysis = Analysis::of(&empty);
-        let data = analysis.slot.map(|slot| slot.ranges).unwrap_or_default();
-        empty.memory.differences(&self.image.memory).without(&data).is_empty()
     }
 }
 

@@ -6,7 +6,8 @@ use std::path::{Path, PathBuf};
 use serde::{Deserialize, Serialize};
 
 use super::Folders;
-use super::document::{Contents, Document, Origin};
+use super::contents::Contents;
+use super::document::{Document, Origin};
 use super::folders::stamp;
 use crate::field::text;
 use crate::file::{self, FileError, disk, dump, versioned};

@@ -27,6 +27,11 @@ impl<T: Clone> History<T> {
         self.is_open = true;
     }
 
+    /// Every state that undo or redo can reach.
+    pub fn states(&mut self) -> impl Iterator<Item = &mut T> {
+        self.done.iter_mut().chain(&mut self.undone).map(|(_, state)| state)
+    }
+
     pub fn close_step(&mut self) {
         self.is_open = false;
     }

@@ -3,6 +3,7 @@
 pub(crate) mod backups;
 pub(crate) mod batch;
 pub(crate) mod compare;
+mod contents;
 pub(crate) mod document;
 pub(crate) mod drafts;
 mod folders;

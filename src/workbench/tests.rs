@@ -79,6 +79,27 @@ fn hex_edits_outside_the_message_go_only_to_their_own_tag() {
 }
 
 #[test]
+fn a_password_set_since_an_edit_is_not_undone_by_writing_that_edit() {
+    let (mut document, guarded) = (Document::of_tag(altered("NTAG213", 0, "")), altered("NTAG213", 167, "04"));
+    type_link(&mut document, "tel:1");
+    document.update_from_tag(guarded.clone());
+    assert_eq!((document.analysis().message.clone(), document.raw_job(&guarded)), (Some(link("tel:1")), None));
+    type_link(&mut document, "tel:2");
+    assert_eq!(document.raw_job(&guarded), None);
+    document.undo();
+    assert!(!document.is_dirty());
+}
+
+#[test]
+fn text_that_was_deleted_again_is_gone_although_a_hex_edit_came_between() {
+    let mut document = dump(altered("NTAG213", 0, ""));
+    type_link(&mut document, "https://a.io/private");
+    document.edit_bytes(100, &[9]);
+    type_link(&mut document, "https://a.io");
+    assert_eq!(document.changed_bytes(), 100.into());
+}
+
+#[test]
 fn the_samples_open_and_the_broken_one_is_mended() {
     let mut broken = starters::sample(0).unwrap();
     assert!(broken.analysis().has_errors());

@@ -39,6 +39,7 @@ struct Running {
     status: Status,
     /// Why the last tag got no outcome at all.
     failure: Option<Failure>,
+    is_lifted: bool,
 }
 
 impl BatchView {
@@ -76,15 +77,26 @@ impl BatchView {
         self.running.is_some()
     }
 
-    /// The worker has dealt with a tag.
-    pub fn served(&mut self, result: Result<(), Failure>) {
+    fn refresh(&mut self, failure: Option<Failure>) {
         if let Some(running) = &mut self.running {
-            (running.status, running.failure) = (running.run.status(), result.err());
+            (running.status, running.failure) = (running.run.status(), failure);
         }
+    }
+
+    pub fn set_lifted(&mut self, is_lifted: bool) {
+        self.running.iter_mut().for_each(|running| running.is_lifted = is_lifted);
     }
 }
 
 impl App {
+    /// The worker has dealt with a tag. Its signal comes forward, so that no tag is written unseen.
+    pub(super) fn batch_served(&mut self, result: Result<(), Failure>) {
+        let Some(batch) = &mut self.batch else { return };
+        batch.set_lifted(false);
+        batch.refresh(result.err());
+        self.shows_batch = true;
+    }
+
     pub(super) fn choose_table(&mut self, table: Option<PathBuf>) {
         let Some(batch) = self.batch.as_mut().filter(|batch| !batch.is_running()) else { return };
         // With the log beside its table, choosing the table again after a crash finds the run.

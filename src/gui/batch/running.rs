@@ -16,7 +16,11 @@ fn signal(running: &Running, palette: &Palette) -> (Color32, &'static str, Strin
         (None, None) if running.status.is_finished() => {
             (palette.success, "Finished", "The log shows every row as done.".into())
         }
-        (None, None) => (palette.accent, "Ready", "Put the first tag on the reader.".into()),
+        (None, None) => (palette.accent, "Ready", "Put a tag on the reader.".into()),
+        // Green must mean the tag in hand, not the one before it.
+        (None, Some((_, Outcome::Written(row)))) if running.is_lifted && !running.status.is_finished() => {
+            (palette.accent, "Next tag", format!("Row {} is done. Put the next tag on the reader.", row + 1))
+        }
         (None, Some((uid, Outcome::Written(row)))) => {
             (palette.success, "Written", format!("Row {} is on {uid}, and verified.", row + 1))
         }
@@ -26,10 +30,15 @@ fn signal(running: &Running, palette: &Palette) -> (Color32, &'static str, Strin
             format!("{failure} Row {} is not used up: put this tag back, or set it aside.", row + 1),
         ),
         (None, Some((uid, Outcome::AlreadyDone(row)))) => {
-            (palette.warning, "Already done", format!("{uid} holds row {}, and was left alone.", row + 1))
+            (palette.warning, "Already done", format!("The log gives {uid} row {}, so it was left alone.", row + 1))
         }
         (None, Some((uid, Outcome::LeftAlone))) => {
-            (palette.warning, "Not written", format!("{uid} was left alone: the run was paused, or has no row for it."))
+            let why = if running.status.next.is_none() {
+                "no row is left for it"
+            } else {
+                "it came during the pause. Place it again"
+            };
+            (palette.warning, "Not written", format!("{uid} was left alone: {why}."))
         }
     }
 }
@@ -114,7 +123,7 @@ fn change(app: &App, run: &Run, change: impl FnOnce(&Run) -> Result<(), BatchErr
         move || change(&run),
         |app, result| {
             result.err().into_iter().for_each(|error| app.complain(error));
-            app.batch.iter_mut().for_each(|view| view.served(Ok(())));
+            app.batch.iter_mut().for_each(|view| view.refresh(None));
         },
     );
 }

@@ -111,7 +111,7 @@ fn options(view: &mut BatchView, ui: &mut Ui, on_reader: Option<&str>) -> Option
     }
     ui.add_space(6.0);
     on_reader.into_iter().for_each(|tag| {
-        _ = widgets::wrapped(ui, format!("The tag on the reader is written first: {tag}"), palette.warning)
+        _ = widgets::wrapped(ui, format!("The run starts with the tag on the reader: {tag}"), palette.warning)
     });
     let counts = view
         .checked
@@ -199,7 +199,7 @@ fn start(app: &mut App) {
             (Ok(run), Some(view)) => {
                 let status = run.status();
                 view.log = Some((status.log.clone(), true));
-                view.running = Some(Running { run: run.clone(), status, failure: None });
+                view.running = Some(Running { run: run.clone(), status, failure: None, is_lifted: false });
                 let task = Task {
                     credentials: Credentials::default(),
                     job: Box::new(move |session| run.serve(session).map(drop)),

@@ -24,9 +24,10 @@ impl Palette {
             TextEdit::singleline(&mut self.typed).hint_text("Type a command").desired_width(f32::INFINITY),
         );
         super::focus_if_free(ui, &field);
-        let typed = self.typed.to_lowercase();
+        let plain = |text: &str| text.to_lowercase().replace('-', "");
+        let typed = plain(&self.typed);
         let matches = |command: &Command| {
-            app.can(*command) && typed.split_whitespace().all(|word| app.label(*command).to_lowercase().contains(word))
+            app.can(*command) && typed.split_whitespace().all(|word| plain(&app.label(*command)).contains(word))
         };
         let found: Vec<_> = Command::all().into_iter().filter(matches).collect();
         self.selected = if field.changed() {

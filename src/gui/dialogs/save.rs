@@ -47,8 +47,10 @@ impl SaveDialog {
         if let Some(Err(unknown @ FileError::UnknownBytes { .. })) = prospect {
             widgets::wrapped(ui, unknown.to_string(), Palette::of(ui).warning);
             widgets::labelled(ui, 70.0, "Fill byte", |ui, label| {
-                ui.add(TextEdit::singleline(&mut self.typed_fill).hint_text("00").desired_width(50.0))
-                    .labelled_by(label)
+                ui.add(
+                    TextEdit::singleline(&mut self.typed_fill).hint_text("Type one, such as 00").desired_width(160.0),
+                )
+                .labelled_by(label)
             });
             self.saving.fill = input::byte(&self.typed_fill).ok();
             (prospect, is_ready) = (prospects.next(), self.saving.fill.is_some());

@@ -298,13 +298,12 @@ impl WriteDialog {
                 let [first, second] = &mut self.typed_passwords;
                 let password = secret_field(ui, "New password", "8 hex digits", first, input::password);
                 let matching = |typed: &str| {
-                    input::password(typed)
-                        .ok()
-                        .filter(|again| Some(*again) == password)
-                        .ok_or_else(|| "The two differ.".into())
+                    let again = input::password(typed)?;
+                    password.filter(|password| *password == again).ok_or_else(|| "The two differ.".into())
                 };
                 self.choices.new_password = secret_field(ui, "Once more", "", second, matching);
-                ui.checkbox(&mut self.choices.guards_reads, "Guard reading too");
+                let guard = ui.checkbox(&mut self.choices.guards_reads, "Guard reading too");
+                guard.clicked().then(|| guard.request_focus());
                 return self.choices.new_password.is_some();
             }
             _ => {}
@@ -330,7 +329,7 @@ impl App {
                 }
                 // The old password would now count as a wrong one.
                 self.link.credentials = self.link.credentials.take().filter(|_| !changes_password);
-                self.dialog = None;
+                (self.dialog, self.link.previous) = (None, None);
                 self.confirm(news);
             }
         }

@@ -38,14 +38,8 @@ pub(super) fn show(app: &mut App, ui: &mut Ui, is_editable: bool) {
     bar(ui, "records bar", |ui| {
         ui.label("Records");
         widgets::right_aligned(ui, |ui| {
-            if let Some((name, blank)) =
-                ui.add_enabled_ui(is_editable, |ui| form::add_menu(ui, "Add record", Content::blanks)).inner
-            {
-                let mut forms = tab.document.forms().clone();
-                tab.editor.focus = Some(forms.records.len());
-                forms.records.push(Form::new(blank));
-                commit(tab, &format!("Add {name}"), forms);
-            }
+            let chosen = ui.add_enabled_ui(is_editable, |ui| form::add_menu(ui, "Add record", Content::blanks)).inner;
+            chosen.into_iter().for_each(|(kind, _)| add_record(tab, kind));
         });
     });
     let is_tall = ui.available_height() > 330.0;
@@ -67,6 +61,15 @@ pub(super) fn show(app: &mut App, ui: &mut Ui, is_editable: bool) {
         Some(form::Wish::ToggleSecrets) => app.queue(crate::gui::command::Command::ToggleSecrets),
         None => {}
     }
+}
+
+pub(in crate::gui) fn add_record(tab: &mut Tab, kind: &str) {
+    let mut forms = tab.document.forms().clone();
+    tab.editor.focus = Some(forms.records.len());
+    forms
+        .records
+        .extend(Content::blanks().into_iter().filter(|(name, _)| *name == kind).map(|(_, blank)| Form::new(blank)));
+    commit(tab, &format!("Add {kind}"), forms);
 }
 
 /// One undo step of its own.
@@ -119,6 +122,8 @@ fn cards(tab: &mut Tab, ui: &mut Ui, secrets: Secrets) -> Option<form::Wish> {
         tab.editor.heights[index] = ui.cursor().top() - top;
         if is_wanted && !session.has_focus {
             ui.scroll_to_rect(card.response.rect.with_max_y(top + 120.0), None);
+        } else if focus == Some(index) {
+            ui.scroll_to_rect(card.response.rect.with_max_y(top + 120.0), Some(egui::Align::TOP));
         }
         let is_pointed_at = ui.rect_contains_pointer(card.response.rect);
         if let Some(ranges) = ranges.filter(|_| is_pointed_at) {

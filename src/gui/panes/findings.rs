@@ -14,7 +14,13 @@ const HEIGHT: f32 = 42.0;
 pub(super) fn show(tab: &mut Tab, ui: &mut Ui) {
     let (palette, findings) = (Palette::of(ui), &tab.document.analysis().findings);
     if findings.is_empty() {
-        return nothing(ui, "No findings: nothing is wrong with these bytes.");
+        let has_mistake = tab.document.gauge().is_over || tab.derived.has_form_problem;
+        let verdict = if has_mistake {
+            "The bytes are well formed, but Records shows a problem."
+        } else {
+            "No findings: nothing is wrong with these bytes."
+        };
+        return nothing(ui, verdict);
     }
     let (mut picked, mut repaired) = (None, None);
     egui::ScrollArea::vertical().id_salt("findings").auto_shrink(false).show_rows(

@@ -67,7 +67,8 @@ fn cells_per_line(unit: usize, width: f32) -> usize {
 }
 
 pub(super) fn natural_width(unit: usize, most: f32) -> f32 {
-    width_for(cells_per_line(unit, most - 80.0)).max(NARROWEST)
+    // The tree gets some slack, unless that would leave less than half a block to a line.
+    width_for(cells_per_line(unit, most - 80.0).max(cells_per_line(unit, most).min(8))).max(NARROWEST)
 }
 
 /// Where everything lies, for one frame.

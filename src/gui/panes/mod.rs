@@ -67,12 +67,13 @@ pub(super) fn show(app: &mut App, ui: &mut Ui) {
             .default_size(132.0)
             .size_range(64.0..=(size.y * 0.7).max(64.0));
         drawer.show(ui, |ui| pane(app, ui, Pane::Drawer));
-        // Pages and blocks need different widths, so each kind remembers its own.
+        // Pages and blocks, and small and large windows, need different widths, so each remembers its own.
         let most = (ui.available_width() - 300.0).max(hex::NARROWEST);
-        let memory = Panel::left(("memory", unit))
+        let natural = hex::natural_width(unit, most);
+        let memory = Panel::left(("memory", unit, natural as usize))
             .frame(Frame::NONE)
             .resizable(true)
-            .default_size(hex::natural_width(unit, most))
+            .default_size(natural)
             .size_range(hex::NARROWEST..=most);
         memory.show(ui, |ui| pane(app, ui, Pane::Memory));
         CentralPanel::no_frame().show(ui, |ui| pane(app, ui, Pane::Structure));

@@ -31,11 +31,22 @@ fn dialled(number: &str) -> String {
     placeholder::map_literals(number, |literal| literal.replace(' ', "").replace('#', "%23"))
 }
 
-fn number_input(number: &mut String) -> Input<'_> {
+pub(super) fn number_problem(number: &str) -> Option<&'static str> {
     let neutral = placeholder::neutral(number);
     let is_valid = neutral.contains(|c: char| c.is_ascii_digit())
         && neutral.chars().all(|c| c.is_ascii_digit() || "+-.() *#,;%".contains(c));
-    let problem = (!is_valid).then_some("Enter digits, best with the country code: +1 555 0100.");
+    (!is_valid).then_some("Enter digits, best with the country code: +1 555 0100.")
+}
+
+pub(super) fn email_problem(address: &str) -> Option<&'static str> {
+    let has_both_halves =
+        address.trim().split_once('@').is_some_and(|(user, host)| !user.is_empty() && !host.is_empty());
+    let is_valid = placeholder::any(address) || (has_both_halves && !address.trim().contains(' '));
+    (!is_valid).then_some("Enter an address such as name@example.com.")
+}
+
+fn number_input(number: &mut String) -> Input<'_> {
+    let problem = number_problem(number);
     Input::line("Number", number, "+1 555 0100").checked(problem)
 }
 
@@ -105,12 +116,9 @@ impl Editable for Email {
     }
 
     fn inputs(&mut self) -> Vec<Input<'_>> {
-        let has_both_halves =
-            self.to.trim().split_once('@').is_some_and(|(user, host)| !user.is_empty() && !host.is_empty());
-        let is_valid = placeholder::any(&self.to) || (has_both_halves && !self.to.trim().contains(' '));
+        let problem = email_problem(&self.to);
         vec![
-            Input::line("To", &mut self.to, "name@example.com")
-                .checked((!is_valid).then_some("Enter an address such as name@example.com.")),
+            Input::line("To", &mut self.to, "name@example.com").checked(problem),
             Input::line("Subject", &mut self.subject, "optional"),
             Input::new("Message", Control::Lines(&mut self.body)),
         ]

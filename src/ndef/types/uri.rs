@@ -141,8 +141,7 @@ fn check(address: &str, prefix: &str, bytes: View<'_>, decoder: &mut Decoder<'_>
         };
         report(Code::UriMalformed, bytes, problem, repair);
     } else if tail.contains('{') && placeholder::any(tail) {
-        let text =
-            "The address has a placeholder. A batch fills in columns; a write sets up mirrors and leaves the others.";
+        let text = "The address has a placeholder. A batch fills in a column's name, and the chip a mirror's.";
         report(Code::UriPlaceholder, rest, text, None);
     } else if let Some(saved @ 1..) = longest_prefix(address).1.len().checked_sub(prefix.len()) {
         let text = format!("A longer prefix code would save {}.", text::count(saved, "byte"));

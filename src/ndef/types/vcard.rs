@@ -221,10 +221,19 @@ impl Editable for Contact {
         Record::new(Tnf::Media, &self.media_type, lines.concat())
     }
 
-    fn inputs(&mut self) -> Vec<Input<'_>> {
+    fn inputs<'a>(&'a mut self) -> Vec<Input<'a>> {
         let is_nameless = self.values[..3].iter().all(|name| name.trim().is_empty());
         let mut problem = is_nameless.then_some("A contact needs a name or a company.");
-        let input = |(slot, value): (&Slot, _)| Input::line(slot.label, value, "").checked(problem.take());
+        let input = |(slot, value): (&Slot, &'a mut String)| {
+            let mistake = match slot.property {
+                _ if value.trim().is_empty() => None,
+                // A contact's number may have an extension in words.
+                "TEL" if !value.contains(|c: char| c.is_ascii_digit()) => super::scheme::number_problem(value),
+                "EMAIL" => super::scheme::email_problem(value),
+                _ => None,
+            };
+            Input::line(slot.label, value, "").checked(problem.take().or(mistake))
+        };
         SLOTS.iter().zip(&mut self.values).map(input).collect()
     }
 }

@@ -126,7 +126,7 @@ impl Driver for Type4 {
         let cc = self.read_cc(link)?;
         // A CC of zeros is a DESFire whose formatting was cut off.
         if cc.iter().all(|byte| *byte == 0) {
-            image.description = Some("Smart card, such as a bank card, a pass or an ID".into());
+            image.description = Some("Smart card (bank card, pass or ID)".into());
             return Ok(());
         }
         self.cc = Capabilities::parse(&cc);

@@ -101,6 +101,9 @@ impl Batch {
                 (Value::Row, true) => assumptions.push(
                     "{row} is the row's number, not the column of that name. Rename the column to use it.".into(),
                 ),
+                (Value::Column, true) => {
+                    assumptions.extend(table.as_ref().and_then(|table| empty_cells(table, index, name)))
+                }
                 _ => {}
             }
             values.push(value);
@@ -192,6 +195,13 @@ impl Batch {
             .into_iter()
             .try_for_each(|row| disk::save_unsynced(&folder.join(name(row)), &self.render(row, None)))?)
     }
+}
+
+fn empty_cells(table: &Table, column: usize, name: &str) -> Option<String> {
+    let mut rows =
+        (0..table.len()).filter(|row| table.cell(*row, column).trim().is_empty()).map(|row| row + 1).peekable();
+    rows.peek()?;
+    Some(format!("{{{name}}} is empty in {}.", text::shorten(&text::numbered("row", rows), 60)))
 }
 
 /// What a row's values have done to the message that would make its tag useless.

@@ -205,6 +205,7 @@ impl Run {
     pub fn redo(&self, row: usize) -> Result<(), BatchError> {
         let mut ledger = self.ledger();
         let Some(uid) = ledger.rows.get(&row).map(|entry| entry.uid.clone()) else { return Ok(()) };
+        ledger.last = None;
         ledger.record(self.entry(row, &uid, Verdict::Redo), "")
     }
 

@@ -62,6 +62,7 @@ fn every_bad_row_and_missing_column_is_named_before_the_first_tag() {
     assert_eq!(check.problems.iter().map(|(row, _)| *row).collect::<Vec<_>>(), [1, 2]);
     assert!(check.problems[0].1.contains("NTAG213 holds"));
     assert!(batch("tel:{desk}", TABLE).unwrap_err().to_string().contains("{desk}, but the table's columns are id"));
+    assert_eq!(batch("tel:{id}", "id,x\n1,a\n,b\n").unwrap().assumptions, ["{id} is empty in row 2."]);
     assert!(matches!(batch("tel:{id}", "id\n"), Err(BatchError::NoRows)));
 }
 

@@ -1,0 +1,58 @@
+//! The manual's commands, files and links do what it says.
+
+mod common;
+
+use std::fs;
+use std::path::{Path, PathBuf};
+
+fn pages() -> Vec<(PathBuf, String)> {
+    let docs = fs::read_dir("docs").expect("the manual").flatten().map(|entry| entry.path());
+    let pages = docs.chain(["README.md".into()]).filter(|path| path.extension().is_some_and(|ending| ending == "md"));
+    pages.map(|path| (path.clone(), fs::read_to_string(path).expect("a page"))).collect()
+}
+
+fn blocks<'t>(page: &'t str, language: &'t str) -> impl Iterator<Item = &'t str> {
+    page.split("```").skip(1).step_by(2).filter_map(move |block| block.strip_prefix(language)?.strip_prefix('\n'))
+}
+
+#[test]
+fn each_command_prints_the_lines_shown_under_it() {
+    let mut commands = 0;
+    for (path, page) in pages() {
+        let folder = tempfile::tempdir().unwrap();
+        fs::create_dir_all(folder.path().join("assets/samples")).unwrap();
+        for sample in fs::read_dir("assets/samples").unwrap().flatten() {
+            fs::copy(sample.path(), folder.path().join(sample.path())).unwrap();
+        }
+        for example in blocks(&page, "console").flat_map(|block| block.split("$ tagscope-cli ").skip(1)) {
+            let (command, shown) = example.split_once('\n').unwrap();
+            let outcome = common::run(folder.path(), command);
+            let is_as_shown =
+                matches!(outcome.status, Some(0 | 1)) && shown.lines().all(|line| outcome.text.contains(line));
+            assert!(is_as_shown, "{}: {command}\n{}", path.display(), outcome.text);
+            commands += 1;
+        }
+    }
+    assert!(commands > 10);
+}
+
+#[test]
+fn each_example_file_opens_without_an_error() {
+    let page = fs::read_to_string("docs/formats.md").unwrap();
+    let records = |example: &str| {
+        let inspection = tagscope::Inspection::of_file(example.as_bytes()).unwrap();
+        assert!(inspection.findings().iter().all(|finding| finding.severity() != tagscope::Severity::Error));
+        inspection.records().count()
+    };
+    assert_eq!(blocks(&page, "ron").map(records).collect::<Vec<_>>(), [0, 9]);
+}
+
+#[test]
+fn each_link_leads_to_a_file() {
+    for (path, page) in pages() {
+        for link in page.split("](").skip(1).filter_map(|rest| rest.split([')', '#']).next()) {
+            let target = path.parent().unwrap_or(Path::new("")).join(link);
+            assert!(link.starts_with("https:") || target.exists(), "{}: {link}", path.display());
+        }
+    }
+}
