@@ -6,7 +6,7 @@ shift || true
 # cargo-fuzz's flags are nightly ones.
 export RUSTC_BOOTSTRAP=1
 command -v cargo-fuzz >/dev/null || cargo install cargo-fuzz --locked
-cargo build --locked --bin tagscope-cli
+cargo build --locked --no-default-features --bin tagscope-cli
 
 seeds=target/fuzz-seeds
 mkdir -p $seeds

@@ -74,5 +74,5 @@ has_display() {
 }
 
 on_own_display() {
-    env -u WAYLAND_DISPLAY xvfb-run -a -s "-screen 0 1280x800x24" "$@"
+    env -u WAYLAND_DISPLAY xvfb-run -a -s "-noreset -screen 0 1280x800x24" "$@"
 }

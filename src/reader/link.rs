@@ -1,8 +1,7 @@
 //! A connection to one tag, with the PC/SC storage commands.
 
 use std::fmt::Display;
-use std::thread::sleep;
-use std::time::{Duration, Instant};
+use std::time::Instant;
 
 use super::Failure;
 use super::dialect::{Dialect, KeySlot, Native};
@@ -14,8 +13,6 @@ use crate::tag::layout::access::{Key, KeyType, PUBLISHED_KEYS};
 use crate::tag::plan::Password;
 
 pub(super) const OK: [u8; 2] = [0x90, 0x00];
-/// An ACR1252U needs about this long after a reset.
-const SETTLE: Duration = Duration::from_millis(150);
 
 /// What a person has given us to open a tag with. Nothing else is ever tried, but for the published Classic keys.
 #[derive(Clone, Default)]
@@ -125,7 +122,7 @@ impl<'a> Link<'a> {
         if let Some(uid) = self.read_uid()? {
             return Ok(uid);
         }
-        sleep(if self.is_demo { Duration::ZERO } else { SETTLE });
+        self.transport.settle();
         self.read_uid()?.ok_or(Failure::TagGone)
     }
 

@@ -99,4 +99,9 @@ impl Transport for Held<'_> {
     fn reset(&mut self) -> Result<(), Failure> {
         Ok(self.0.reconnect(ShareMode::Shared, Protocols::ANY, Disposition::ResetCard)?)
     }
+
+    fn settle(&mut self) {
+        // An ACR1252U needs about this long.
+        sleep(Duration::from_millis(150));
+    }
 }

@@ -28,4 +28,7 @@ pub(crate) trait Transport {
 
     /// Selects the card afresh, which ends its silence after a refusal and drops any authentication.
     fn reset(&mut self) -> Result<(), Failure>;
+
+    /// Waits for a reader that is not yet ready after a reset.
+    fn settle(&mut self) {}
 }

@@ -10,12 +10,15 @@ mod tidy;
 
 use std::fmt::Write;
 
+use super::encoding::lines;
 use super::load::{Parsed, recognised};
 use super::sheet::Sheet;
 use super::{FileError, Format};
 use crate::tag::{Chip, Image, Layout, Memory, recognise};
 
 const HEADING: &str = "# Tagscope listing:";
+/// Each line costs memory of its own. The largest file, at a page to a line, has fewer.
+const MOST_LINES: usize = 2_000_000;
 const SECTOR: usize = 64;
 const LARGEST_CLASSIC: usize = 4096;
 
@@ -40,6 +43,9 @@ impl<'t> Listing<'t> {
 }
 
 fn parse(text: &str) -> Result<Listing<'_>, FileError> {
+    if let Some((line, _)) = lines(text).nth(MOST_LINES) {
+        return Err(FileError::line(line, format!("a listing may have at most {MOST_LINES} lines")));
+    }
     if let Some(bytes) = literal::read(text)? {
         let mut listing = Listing::new(text);
         listing.sheet.memory = bytes.into();

@@ -143,5 +143,6 @@ fn what_would_shift_or_change_bytes_is_refused_with_its_line() {
         let error = read(text).unwrap_err().to_string();
         assert!(error.starts_with(line) && error.contains(cause), "{text}: {error}");
     }
+    assert!(read(&"0\n".repeat(super::MOST_LINES + 1)).unwrap_err().to_string().contains("at most 2000000 lines"));
     assert!(read("Dear team, the tag by the door is dead.").unwrap_err().to_string().contains("No hex bytes"));
 }

@@ -24,7 +24,8 @@ pub(crate) fn sector_range(sector: usize) -> Range<usize> {
 
 /// The sectors that begin within `len` bytes.
 pub(crate) fn sector_count(len: usize) -> usize {
-    (0..MOST_SECTORS).take_while(|sector| sector_range(*sector).start < len).count()
+    let small = len.min(sector_range(SMALL_SECTORS).start);
+    (small.div_ceil(4 * BLOCK) + (len - small).div_ceil(16 * BLOCK)).min(MOST_SECTORS)
 }
 
 pub(crate) fn sector_of(offset: usize) -> usize {
