@@ -25,6 +25,8 @@ use crate::workbench::document::Origin;
 
 /// Below this width the three panes would each be too narrow to use.
 const SIDE_BY_SIDE: f32 = 900.0;
+/// Windows on either side of this width remember their own pane sizes.
+const ROOMY: f32 = 1200.0;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Pane {
@@ -55,7 +57,7 @@ pub(super) fn show(app: &mut App, ui: &mut Ui) {
     if size.x < SIDE_BY_SIDE {
         narrow(app, ui);
     } else {
-        let records = Panel::right("records")
+        let records = Panel::right(("records", size.x < ROOMY))
             .frame(Frame::NONE)
             .resizable(true)
             .default_size((size.x * 0.3).min(520.0))
