@@ -86,11 +86,19 @@ pub(super) fn lamp(ui: &mut Ui, colour: Color32, is_filled: bool) {
     );
 }
 
+/// egui shapes each Hebrew or Arabic word from the right, but sets the words from the left.
+fn in_reading_order(line: &str) -> String {
+    let is_right_to_left = |word: &str| word.starts_with(|c: char| ('\u{590}'..='\u{8ff}').contains(&c));
+    let mut words: Vec<_> = line.split(' ').collect();
+    words.chunk_by_mut(|a, b| is_right_to_left(a) && is_right_to_left(b)).for_each(<[_]>::reverse);
+    words.join(" ")
+}
+
 /// One line of text, shortened to `width`.
 pub(super) fn line(ui: &Ui, text: &str, font: FontId, colour: Color32, width: f32) -> Arc<Galley> {
     // What could not fit is not worth laying out.
     let text = crate::field::text::shorten(text, (width / 3.0) as usize + 1);
-    let mut job = egui::text::LayoutJob::simple_singleline(text.into_owned(), font, colour);
+    let mut job = egui::text::LayoutJob::simple_singleline(in_reading_order(&text), font, colour);
     job.wrap = egui::text::TextWrapping::truncate_at_width(width.max(0.0));
     ui.painter().layout_job(job)
 }
@@ -183,4 +191,12 @@ pub(super) fn right_aligned<T>(ui: &mut Ui, contents: impl FnOnce(&mut Ui) -> T)
 pub(super) fn card(ui: &Ui) -> egui::Frame {
     let palette = Palette::of(ui);
     egui::Frame::new().fill(palette.panel).stroke(Stroke::new(1.0, palette.line)).corner_radius(6).inner_margin(8)
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn only_right_to_left_words_change_places() {
+        assert_eq!(super::in_reading_order("Text:  אב גד and so on"), "Text:  גד אב and so on");
+    }
 }
