@@ -47,11 +47,12 @@ need_rust() {
         echo "Installing: Rust $RUST_VERSION, with rustup"
         rustup toolchain install "$RUST_VERSION" --profile minimal --component clippy,rustfmt
         export RUSTUP_TOOLCHAIN=$RUST_VERSION
-    elif apt-cache show cargo-web >/dev/null 2>&1; then
+    elif command -v apt-cache >/dev/null &&
+        dpkg --compare-versions "$(apt-cache policy cargo-web | sed -n 's/ *Candidate: //p')" ge "$RUST_VERSION"; then
         # shellcheck disable=SC2046
         apt_install $(packages rust)
     fi
-    has_rust || { echo "Tagscope needs Rust $RUST_VERSION or later. Install it from https://rustup.rs, then try again." >&2; exit 1; }
+    has_rust || { echo "Tagscope needs Rust $RUST_VERSION or later. Install it from https://rustup.rs, or on Debian 12 add the security updates to apt, then try again." >&2; exit 1; }
 }
 
 need() {
