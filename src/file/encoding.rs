@@ -62,6 +62,10 @@ pub(super) fn lines(text: &str) -> impl Iterator<Item = (usize, &str)> {
         .filter(|(_, line)| !line.is_empty())
 }
 
+pub(super) fn is_comment(line: &str) -> bool {
+    line.starts_with('#') || line.starts_with("//")
+}
+
 /// The number of the line on which `part`, a slice of `text`, starts.
 pub(super) fn line_of(text: &str, part: &str) -> usize {
     let position = part.as_ptr().addr().saturating_sub(text.as_ptr().addr()).min(text.len());

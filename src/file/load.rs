@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use super::disk::{self, LARGEST_FILE};
-use super::encoding::{Decoded, lines};
+use super::encoding::{Decoded, is_comment, lines};
 use super::sheet::{Sheet, Spots};
 use super::{FileError, Format, binary, chameleon, design, dump, flipper, listing, mct, proxmark, taginfo, versioned};
 use crate::tag::plan::Refusal;
@@ -142,7 +142,6 @@ pub(super) fn recognised(image: &Image) -> String {
 }
 
 fn parse_text(text: &str) -> Result<Parsed, FileError> {
-    let is_comment = |line: &str| line.starts_with('#') || line.starts_with("//");
     lines(text).next().ok_or(FileError::Empty)?;
     let first =
         lines(text).map(|(_, line)| line).find(|line| !is_comment(line)).unwrap_or_default().to_ascii_lowercase();

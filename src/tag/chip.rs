@@ -38,6 +38,13 @@ pub(crate) struct Type2 {
 }
 
 impl Type2 {
+    /// The plus parts have an NTAG216's password pages, in the same place.
+    pub fn is_i2c_plus(&self) -> bool {
+        self.config == Config::I2c && self.version.is_some_and(|version| version[3] == 2)
+    }
+}
+
+impl Type2 {
     /// All of the GET_VERSION answer, as NXP's own chip gives it.
     pub fn version_answer(&self) -> Option<Vec<u8>> {
         self.version.map(|version| [&[0, 4], &version[..], &[3]].concat())

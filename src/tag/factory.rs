@@ -36,7 +36,7 @@ pub(crate) fn blank(chip: &'static Chip, serial: u32) -> Image {
                 );
                 image.memory.write(at + type2_config::PWD, &type2_config::FACTORY_PASSWORD);
             }
-            if spec.config == Config::I2c && spec.version.is_some_and(|version| version[3] == 2) {
+            if spec.is_i2c_plus() {
                 image.memory.write((spec.user_end + 1) * type2::PAGE + type2_config::AUTH0, &[0xff]);
             }
             if spec.config == Config::TripleDes {

@@ -276,17 +276,19 @@ impl Document {
 
     /// Takes in a new reading of this document's tag. Unsaved edits stay, unless the tag now holds them.
     pub fn update_from_tag(&mut self, image: Image) {
-        let (was_dirty, analysis) = (self.is_dirty(), Analysis::of(&image));
+        let (was_dirty, (fresh, analysis)) = (self.is_dirty(), Draft::of(Contents::of(image.clone())));
         let follow = |draft: &mut Draft| draft.follow_tag(&self.original, &image, &analysis);
         self.history.states().chain([&mut self.draft]).for_each(follow);
         (self.saved, self.original) = (Some(Contents::of(image.clone())), image.clone());
         let is_written =
             self.contents().detached.is_none() && self.changed_bytes().without(&analysis.mirrored).is_empty();
         if !was_dirty || is_written {
-            self.draft = Draft::of(Contents::of(image.clone())).0;
+            (self.draft, self.analysis) = (fresh, analysis);
             self.name = text::preview(image.chip_name());
+            self.revision += 1;
+        } else {
+            self.refresh();
         }
-        self.refresh();
     }
 
     /// Makes a tag's document an ordinary one, which the next tag leaves alone.
@@ -378,6 +380,7 @@ impl Document {
     }
 }
 
-fn file_name(path: &Path) -> String {
+/// A path's last part, safe to show.
+pub(crate) fn file_name(path: &Path) -> String {
     text::preview(&path.file_name().unwrap_or(path.as_os_str()).to_string_lossy())
 }

@@ -1,6 +1,6 @@
 //! One line of a listing: its words, and the run of them that is the data.
 
-use crate::file::encoding::lines;
+use crate::file::encoding::{is_comment, lines};
 use crate::file::sheet::cell;
 
 const ADDRESS_WORDS: [&str; 7] = ["addr", "address", "page", "block", "blk", "offset", "pg"];
@@ -47,7 +47,6 @@ pub(super) struct Run {
 }
 
 pub(super) fn split(text: &str) -> Vec<Line<'_>> {
-    let is_comment = |line: &str| line.starts_with('#') || line.starts_with("//");
     lines(text)
         .filter(|(_, line)| !is_comment(line))
         .map(|(number, text)| Line { number, text, words: words(text) })

@@ -16,6 +16,7 @@ use crate::reader::worker::{Request, Task};
 use crate::tag::plan::Consent;
 use crate::workbench::backups::Backups;
 use crate::workbench::batch::{Batch, BatchError, Check, Run, RunOptions};
+use crate::workbench::document::file_name;
 
 const LABEL_WIDTH: f32 = 70.0;
 
@@ -52,10 +53,6 @@ pub(super) fn show(app: &mut App, ui: &mut Ui) {
         Some(Action::Start) => start(app),
         None => {}
     }
-}
-
-fn file_name(path: &std::path::Path) -> String {
-    text::preview(&path.file_name().unwrap_or_default().to_string_lossy())
 }
 
 fn sources(view: &mut BatchView, ui: &mut Ui) -> Option<Action> {

@@ -44,8 +44,7 @@ pub(super) fn decode(survey: &mut Survey<'_>, spec: &Type2) {
         Config::Counter => survey.push(counter(survey, start)),
         Config::TripleDes => triple_des_pages(survey, start),
         Config::I2c => {
-            // The plus parts have an NTAG216's password pages, in the same place.
-            let is_plus = spec.version.is_some_and(|version| version[3] == 2);
+            let is_plus = spec.is_i2c_plus();
             if is_plus {
                 password_pages(survey, start, Config::I2c);
             }
