@@ -110,7 +110,8 @@ pub(super) struct Reach {
     /// The simulated tag that lies on it
     #[arg(long, value_name = "NAME", requires = "demo", value_parser = PossibleValuesParser::new(DEMO_TAGS.iter().map(|tag| tag.key)))]
     pub demo_tag: Option<String>,
-    /// How long to wait for a tag [default: 15; a batch waits for ever]
+    /// How long to wait for a tag, and how long it may be away during a job [default: 15; a batch waits for ever
+    /// for its next tag]
     #[arg(long, value_name = "SECONDS", value_parser = seconds)]
     pub wait: Option<Duration>,
     /// A MIFARE Classic key of yours, as 12 hex digits; may be repeated

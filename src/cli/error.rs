@@ -31,7 +31,7 @@ impl Error {
             Self::Tag(Failure::NeedsConsent(consents)) => {
                 return consents.iter().map(|consent| flag(consent).into()).collect();
             }
-            Self::Tag(Failure::NoReader | Failure::NoService) => {
+            Self::Tag(Failure::NoReader | Failure::NoTagOrReader | Failure::NoService) => {
                 return ["Likely causes:".into()]
                     .into_iter()
                     .chain(help::LIKELY_CAUSES.iter().map(|cause| format!("- {cause}")))

@@ -33,11 +33,9 @@ impl Desk {
         };
         let key = reach.demo_tag.as_deref().unwrap_or(default_tag);
         let Some(tag) = DEMO_TAGS.iter().find(|tag| reach.demo && tag.key == key) else {
-            return Ok(Self {
-                station: Station::new(Box::new(Pcsc::default()), reach.reader.clone()),
-                credentials,
-                demo: None,
-            });
+            let mut station = Station::new(Box::new(Pcsc::default()), reach.reader.clone());
+            station.patience = reach.wait.unwrap_or(DEFAULT_WAIT);
+            return Ok(Self { station, credentials, demo: None });
         };
         say("Demo reader: this is a simulation, and its tags start afresh with each command.");
         let demo = Demo::new();
@@ -49,7 +47,7 @@ impl Desk {
         let mut desk = Self::new(reach, DEMO_TAGS[0].key)?;
         let patience = reach.wait.unwrap_or(DEFAULT_WAIT);
         let placement = match desk.station.wait(None, Some(Duration::ZERO)) {
-            Err(Failure::NoTag) if !patience.is_zero() => {
+            Err(Failure::NoTag | Failure::NoTagOrReader) if !patience.is_zero() => {
                 say("Put a tag on the reader.");
                 desk.station.wait(None, Some(patience))
             }
@@ -158,15 +156,17 @@ pub(super) fn restore(args: &args::Restore) -> Result<(), Error> {
     perform(Job::Restore(image.into()), vec![Consent::Faulty], Some(uid), &args.writing)
 }
 
-/// Runs a job on the tag, or on the tag with this `uid`, and finishes it if the tag is lifted and put back.
+/// Runs a job on the tag, or on the tag with this `uid`, and finishes it if that is swapped for another and put back.
 fn perform(job: Job, consents: Vec<Consent>, mut uid: Option<Vec<u8>>, args: &Writing) -> Result<(), Error> {
     let mut order = Order::new(job, consents, (!args.no_backup).then(|| Backups::new(&Folders::standard())));
     let (mut desk, mut placement) = Desk::first_tag(&args.reach)?;
     let patience = args.reach.wait.unwrap_or(DEFAULT_WAIT);
     loop {
         let (expected, had_begun, mut printed) = (uid.clone(), order.has_begun(), Ok(()));
+        let mut can_be_told = false;
         let mut job = |session: &mut Session<'_>| {
             uid = Some(session.uid().to_vec());
+            can_be_told = session.has_lasting_uid();
             let plan = order.plan(session)?;
             if !order.has_begun() {
                 printed = print_outline(&Outline::new(session.image(), &plan));
@@ -180,13 +180,15 @@ fn perform(job: Job, consents: Vec<Consent>, mut uid: Option<Vec<u8>>, args: &Wr
         let watcher = &mut Watcher::new(args.reach.trace);
         let result = desk.station.run(&placement, expected.as_deref(), &desk.credentials, watcher, &mut job);
         order.backup.iter().filter(|_| !had_begun).for_each(|path| say(format!("Backup: {}", path.display())));
+        let may_wait = order.has_begun() && (had_begun || can_be_told) && !patience.is_zero();
         match result {
             Ok(_) if args.dry_run => return printed.inspect(|()| say("Dry run: nothing was written.")),
             Ok(_) if !order.has_begun() => return printed,
             Ok(writes) => {
                 return terminal::print_lines([format!("Done and verified, in {}.", text::count(writes, "write"))]);
             }
-            Err(failure) if order.has_begun() && failure.is_resumable() && !patience.is_zero() => {
+            // The link has already waited for a tag that is merely away.
+            Err(failure) if *failure.cause() == Failure::OtherTag && may_wait => {
                 say(&failure);
                 let not_back = |_| Error::Other("The tag did not come back. Run the command again to finish.".into());
                 placement = desk.station.wait(Some(&placement), Some(patience)).map_err(not_back)?;

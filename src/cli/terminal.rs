@@ -7,7 +7,7 @@ use indicatif::{ProgressBar, ProgressStyle};
 
 use super::Error;
 use crate::field::text;
-use crate::reader::{Exchange, Observer};
+use crate::reader::{Exchange, Observer, Remark};
 
 pub(super) fn print(write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<(), Error> {
     let mut out = BufWriter::new(io::stdout().lock());
@@ -51,6 +51,13 @@ impl Observer for Watcher {
     fn exchange(&mut self, exchange: Exchange) {
         if self.traces {
             say(exchange);
+        }
+    }
+
+    fn remark(&mut self, remark: Remark) {
+        match &self.bar {
+            Some(bar) => bar.suspend(|| say(remark)),
+            None => say(remark),
         }
     }
 

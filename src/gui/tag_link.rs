@@ -101,7 +101,7 @@ impl TagLink {
 
     /// A password that the tag has rejected is not sent again by any later click.
     fn note(&mut self, failure: Option<&Failure>) {
-        if matches!(failure, Some(Failure::WrongPassword | Failure::PasswordInDoubt)) {
+        if failure.is_some_and(Failure::spends_password) {
             self.credentials = None;
         }
     }
@@ -150,6 +150,7 @@ impl App {
                         _ => self.write_finished(result),
                     }
                 }
+                Event::Remark(remark) => self.complain(remark),
                 Event::Exchange(exchange) => {
                     self.link.log.drain(..self.link.log.len().saturating_sub(MOST_LOG_LINES));
                     self.link.log.push_back(exchange);

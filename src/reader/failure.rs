@@ -17,8 +17,18 @@ pub(crate) enum Failure {
     NoSuchReader(String),
     #[error("There is no tag on the reader. Put one on it.")]
     NoTag,
+    #[error("No tag came, and no reader looks like a contactless one. Plug one in, or choose yours by its name.")]
+    NoTagOrReader,
     #[error("The tag left the reader. Put it back and hold it still.")]
     TagGone,
+    #[error(
+        "The radio link is too weak: the tag keeps missing commands. Lay it flat on the middle of the reader, away from metal and other tags."
+    )]
+    WeakLink,
+    #[error(
+        "The tag gives its UID but answers nothing else. The radio link may be too weak: lay it flat on the middle of the reader. Or it hides all that it holds."
+    )]
+    Mute,
     #[error("Another program keeps resetting the tag. Close other NFC and smart-card programs.")]
     Reset,
     #[error("Another program is holding the tag. Close other NFC and smart-card programs.")]
@@ -34,11 +44,19 @@ pub(crate) enum Failure {
     #[error("The tag is protected by a password. Give the password and try again.")]
     PasswordNeeded,
     #[error(
-        "The tag did not accept the password, which was tried once. Check it first: some tags block after a few tries."
+        "The tag did not accept the password, which was tried once. It is wrong, or the tag moved just then. Check it first: some tags block after a few tries."
     )]
     WrongPassword,
     #[error(
-        "The tag left while its password was being changed, so it may have the old one or the new one. Read it to see whether it is guarded, then try the new one first."
+        "The tag was lost as its password was sent, so it is not known whether the password is right. It was not sent again. Hold the tag still and retry."
+    )]
+    PasswordUnanswered,
+    #[error(
+        "The tag did not answer to its new password, so that was not switched on and the tag is still open. Hold it still and retry."
+    )]
+    PasswordUnproven,
+    #[error(
+        "The tag stopped answering while its password was being changed, so it may have the old one or the new one. Read it to see whether it is guarded, then try the new one first."
     )]
     PasswordInDoubt,
     #[error(transparent)]
@@ -53,6 +71,8 @@ pub(crate) enum Failure {
         "The tag does not hold what was written: {0} reads back differently. It may be worn out or fake; use another."
     )]
     Mismatch(String),
+    #[error("The tag was changed elsewhere during the write: {0} is not as it was. Write it again.")]
+    ChangedMeanwhile(String),
     #[error("The write stopped after {done} of {total} steps. {cause} Writing again finishes the job.")]
     Interrupted { done: usize, total: usize, cause: Box<Failure> },
 }
@@ -65,6 +85,29 @@ impl Failure {
 
     /// Whether the job can go on once the same tag is back.
     pub fn is_resumable(&self) -> bool {
-        matches!(self.cause(), Self::TagGone | Self::OtherTag)
+        matches!(self.cause(), Self::TagGone | Self::WeakLink | Self::OtherTag)
+    }
+
+    /// Whether the job has stopped for good with the tag no longer as it was read.
+    pub fn leaves_tag_changed(&self) -> bool {
+        let is_final = matches!(
+            self,
+            Self::Rejected(_)
+                | Self::Mismatch(_)
+                | Self::ChangedMeanwhile(_)
+                | Self::PasswordUnproven
+                | Self::PasswordInDoubt
+        );
+        is_final || (matches!(self, Self::Interrupted { .. }) && !self.is_resumable()) || *self == Self::Cancelled
+    }
+
+    /// Whether a transport that says this may well work a moment later.
+    pub(super) fn may_pass(&self) -> bool {
+        matches!(self, Self::TagGone | Self::WeakLink | Self::Reset | Self::Busy)
+    }
+
+    /// Whether the password that was given must not be sent to this tag again unasked.
+    pub fn spends_password(&self) -> bool {
+        matches!(self, Self::WrongPassword | Self::PasswordUnanswered | Self::PasswordInDoubt)
     }
 }

@@ -1,6 +1,8 @@
-//! Talking to tags: the transport, reader dialects, a driver for each family, and the worker thread.
+//! Talking to tags: the transport, the link that recovers, a driver for each family, and the worker thread.
 
 mod atr;
+mod ber;
+mod credentials;
 pub(crate) mod demo;
 mod dialect;
 mod driver;
@@ -8,11 +10,15 @@ mod failure;
 #[cfg(any(test, feature = "instruments"))]
 pub(crate) mod faulty;
 pub(crate) mod help;
+mod key_slot;
 mod link;
+mod lookout;
 mod native;
+mod observer;
 mod pcsc;
 mod session;
 mod station;
+mod storage;
 #[cfg(test)]
 pub(crate) mod tests;
 mod trace;
@@ -20,8 +26,9 @@ mod transport;
 pub(crate) mod worker;
 
 pub(crate) use self::pcsc::Pcsc;
+pub(crate) use credentials::Credentials;
 pub(crate) use failure::Failure;
-pub(crate) use link::{Credentials, Observer};
+pub(crate) use observer::{Observer, Remark};
 pub(crate) use session::{Scope, Session};
 pub(crate) use station::{Placement, Station};
 pub(crate) use trace::Exchange;

@@ -1,8 +1,11 @@
 //! Reading a tag as far as a job needs, carrying a plan out, and reading it back. The same for every family.
 
+use std::ops::Range;
+
+use super::Failure;
+use super::atr::{self, Card};
 use super::driver::{self, Driver};
-use super::link::Link;
-use super::{Failure, atr};
+use super::link::{Line, Link};
 use crate::field::Ranges;
 use crate::tag::plan::{Job, Plan};
 use crate::tag::{Analysis, Fact, Image, Layout};
@@ -16,6 +19,13 @@ pub(crate) enum Scope {
     Everything,
 }
 
+/// The next bytes to read.
+enum Wanted {
+    Exactly(Ranges),
+    /// Only this byte is known to matter, so one exchange brings as much after it as it can.
+    From(usize),
+}
+
 pub(crate) struct Session<'a> {
     link: Link<'a>,
     driver: Box<dyn Driver>,
@@ -26,16 +36,21 @@ pub(crate) struct Session<'a> {
 }
 
 impl<'a> Session<'a> {
-    pub(super) fn new(link: Link<'a>, atr: &[u8]) -> Self {
-        let (layout, driver) = driver::for_card(atr::classify(atr, &link.uid));
+    pub(super) fn new(link: Link<'a>, is_demo: bool) -> Self {
+        let identity = &link.line.identity;
+        let card = match atr::classify(&identity.atr, &identity.uid) {
+            Card::Type1 if !is_demo => Card::Other("Topaz tag, which Tagscope reads from dumps only"),
+            card => card,
+        };
+        let (layout, driver) = driver::for_card(card);
         let mut image = Image::new(layout, Vec::new());
-        let mut uid = link.uid.clone();
+        let mut uid = identity.uid.clone();
         // ISO 15693 sends its UID low byte first, and it is printed the other way round.
         if layout == Layout::Type5 && uid.last() == Some(&0xe0) {
             uid.reverse();
         }
         image.set_fact(Fact::Uid, &uid);
-        image.set_fact(Fact::Atr, atr);
+        image.set_fact(Fact::Atr, &identity.atr);
         Self { link, driver, image, is_identified: false, unreadable: Ranges::default() }
     }
 
@@ -44,13 +59,18 @@ impl<'a> Session<'a> {
         self.image.fact(Fact::Uid).unwrap_or_default()
     }
 
+    /// Whether its UID will tell this tag from others the next time it is placed.
+    pub fn has_lasting_uid(&self) -> bool {
+        self.link.line.identity.is_provable()
+    }
+
     /// All that has been read, even after a failure.
     pub fn image(&self) -> &Image {
         &self.image
     }
 
     pub fn apdus(&self) -> usize {
-        self.link.apdus
+        self.link.line.apdus
     }
 
     /// Keeps a password from a tag that is known to reject it.
@@ -64,46 +84,64 @@ impl<'a> Session<'a> {
             self.is_identified = true;
         }
         while let Some(wanted) = self.wanted(scope) {
-            self.fetch(&wanted, true)?;
+            match wanted {
+                Wanted::Exactly(mut ranges) => {
+                    while self.fetch_next(&mut ranges)? {
+                        self.link.observer().partial(&self.image);
+                    }
+                }
+                Wanted::From(start) => {
+                    self.fetch(start..self.image.memory.len())?;
+                    self.link.observer().partial(&self.image);
+                }
+            }
         }
         self.driver.details(&mut self.link, &mut self.image, scope)
     }
 
-    /// The next bytes to read: those of the message before all others, so that it shows first.
-    fn wanted(&self, scope: Scope) -> Option<Ranges> {
-        let (memory, analysis) = (&self.image.memory, Analysis::of(&self.image));
-        let unread = memory.unknown_ranges().without(&self.unreadable);
-        let unread_in = |ranges: &Ranges| Some(ranges.within(&unread)).filter(|ranges| !ranges.is_empty());
-        // Where only the next byte is known to matter, one exchange brings as much as it can.
-        let next = |offset: Option<usize>| offset.filter(|offset| unread.contains(*offset)).map(Ranges::from);
-        let for_message = unread_in(&analysis.message_place).or_else(|| next(analysis.missing));
-        for_message.or_else(|| match (scope, &analysis.slot) {
+    /// The message's bytes come before all others, so that it shows first.
+    fn wanted(&self, scope: Scope) -> Option<Wanted> {
+        let analysis = Analysis::of(&self.image);
+        let unread = self.image.memory.unknown_ranges().without(&self.unreadable);
+        let unread_in = |ranges: &Ranges| {
+            let ranges = ranges.within(&unread);
+            (!ranges.is_empty()).then_some(Wanted::Exactly(ranges))
+        };
+        let unread_from = |offset: Option<usize>| offset.filter(|offset| unread.contains(*offset)).map(Wanted::From);
+        if let Some(for_message) = unread_in(&analysis.message_place).or_else(|| unread_from(analysis.missing)) {
+            return Some(for_message);
+        }
+        match (scope, &analysis.slot) {
             (Scope::Message, _) => None,
             // A Type 2 tag has its locks and its password at the far end.
             (Scope::Write(length), Some(slot)) if self.image.layout != Layout::Type2 && length != usize::MAX => {
                 let rendered = slot.render(&[]).len() + slot.header(length).len() + length;
-                next(analysis.follower_missing).or_else(|| unread_in(&slot.ranges.slice(0..rendered)))
+                unread_from(analysis.follower_missing).or_else(|| unread_in(&slot.ranges.slice(0..rendered)))
             }
             _ => unread_in(&unread),
-        })
+        }
     }
 
-    fn fetch(&mut self, wanted: &Ranges, is_shown: bool) -> Result<(), Failure> {
-        let mut rest = wanted.clone();
-        while let Some(start) = self.image.memory.first_unknown(&rest) {
-            rest = rest.without(&(0..start).into());
-            let end = if wanted.len() == 1 { self.image.memory.len() } else { rest.as_slice()[0].end };
-            let refused = self.driver.fetch(&mut self.link, &mut self.image, start..end)?;
-            // Whatever a reader answers, each round must get past one byte.
-            let stuck = start..start + usize::from(self.image.memory.byte(start).is_none());
-            let refused: Ranges = [refused, stuck].into_iter().collect();
-            rest = rest.without(&refused);
-            self.unreadable = Ranges::union([&self.unreadable, &refused]);
-            if is_shown {
-                self.link.observer.partial(&self.image);
-            }
+    /// Reads from the first unknown byte of `rest`, and takes what is dealt with out of it. False once none is left.
+    fn fetch_next(&mut self, rest: &mut Ranges) -> Result<bool, Failure> {
+        let Some(start) = self.image.memory.first_unknown(rest) else { return Ok(false) };
+        *rest = rest.without(&(0..start).into());
+        let Some(stretch) = rest.iter().next() else { return Ok(false) };
+        let refused = self.fetch(stretch)?;
+        *rest = rest.without(&refused);
+        Ok(true)
+    }
+
+    /// Gives the bytes that were refused.
+    fn fetch(&mut self, wanted: Range<usize>) -> Result<Ranges, Failure> {
+        let start = wanted.start;
+        let mut refused = Ranges::from(self.driver.fetch(&mut self.link, &mut self.image, wanted)?);
+        // Whatever a reader answers, each round must get past one byte.
+        if self.image.memory.byte(start).is_none() {
+            refused = Ranges::union([&refused, &start.into()]);
         }
-        Ok(())
+        self.unreadable = Ranges::union([&self.unreadable, &refused]);
+        Ok(refused)
     }
 
     /// Reads what the job depends on, and plans it against the tag as it is now.
@@ -127,54 +165,101 @@ impl<'a> Session<'a> {
         plan: &Plan,
         before_last: &mut dyn FnMut() -> Result<(), Failure>,
     ) -> Result<(), Failure> {
-        let (mut done, total) = (0, plan.steps.len());
-        let mut steps = || {
-            self.driver.begin(&mut self.link, plan)?;
-            if plan.creates_application {
-                self.image = plan.target.clone();
-                self.image.memory = plan.target.memory.cells(0..plan.target.files[0].len).collect();
-                self.image.memory.resize(plan.target.memory.len());
-            }
-            for step in &plan.steps {
-                if done + 1 == total {
-                    before_last()?;
-                }
-                self.link.observer.progress(done, total);
-                if !self.driver.write(&mut self.link, &self.image, step)? {
-                    return Err(Failure::Rejected(self.image.places(&step.range().into())));
-                }
-                self.image.memory.write(step.offset, &step.data);
-                done += 1;
-            }
-            self.link.observer.progress(total, total);
-            self.driver.finish(&mut self.link, plan)?;
-            self.verify(plan)
-        };
-        steps().map_err(|failure| match failure {
-            Failure::Rejected(_) | Failure::Mismatch(_) | Failure::Refused(_) => failure,
+        let mut done = 0;
+        let Err(failure) = self.write_and_verify(plan, before_last, &mut done) else { return Ok(()) };
+        Err(match failure {
+            Failure::Rejected(_)
+            | Failure::Mismatch(_)
+            | Failure::ChangedMeanwhile(_)
+            | Failure::Refused(_)
+            | Failure::PasswordUnproven
+            | Failure::PasswordInDoubt => failure,
             // Starting over would send the old password, which may by now be a wrong one.
             _ if plan.new_password.is_some() => Failure::PasswordInDoubt,
-            cause => Failure::Interrupted { done, total, cause: Box::new(cause) },
+            cause => Failure::Interrupted { done, total: plan.steps.len(), cause: Box::new(cause) },
         })
+    }
+
+    fn write_and_verify(
+        &mut self,
+        plan: &Plan,
+        before_last: &mut dyn FnMut() -> Result<(), Failure>,
+        done: &mut usize,
+    ) -> Result<(), Failure> {
+        self.driver.begin(&mut self.link, plan)?;
+        if plan.creates_application {
+            self.image = plan.target.clone();
+            self.image.memory = plan.target.memory.cells(0..plan.target.files[0].len).collect();
+            self.image.memory.resize(plan.target.memory.len());
+        }
+        let total = plan.steps.len();
+        for step in &plan.steps {
+            if *done + 1 == total {
+                before_last()?;
+            }
+            self.link.observer().progress(*done, total);
+            if !self.driver.write(&mut self.link, &self.image, plan, step)? {
+                return Err(Failure::Rejected(self.image.places(&step.range().into())));
+            }
+            self.image.memory.write(step.offset, &step.data);
+            *done += 1;
+        }
+        self.link.observer().progress(total, total);
+        self.verify(plan)
     }
 
     fn verify(&mut self, plan: &Plan) -> Result<(), Failure> {
         let written = plan.written();
-        written.offsets().for_each(|offset| self.image.memory.set(offset, None));
-        // Pages that lie close together are cheaper to read in one go than one by one.
-        let mut stretches = Ranges::default();
-        for range in written.iter() {
-            let is_near =
-                self.image.layout == Layout::Type2 && stretches.end().is_some_and(|end| range.start - end <= 64);
-            stretches.push(if is_near { stretches.end().unwrap_or(0) } else { range.start }..range.end);
+        if let Some(offset) = self.first_mismatch(plan, &written)? {
+            let place = self.image.places(&offset.into());
+            return Err(if self.link.line.was_let_go {
+                Failure::ChangedMeanwhile(place)
+            } else {
+                Failure::Mismatch(place)
+            });
         }
-        self.fetch(&stretches, false)?;
-        let differs = |offset: &usize| self.image.memory.byte(*offset) != plan.target.memory.byte(*offset);
-        let first = written.without(&plan.unverifiable).offsets().find(differs);
-        first.map_or(Ok(()), |offset| Err(Failure::Mismatch(self.image.places(&offset.into()))))
+        // The plan left alone what was right already, and while the tag was out of our hands that may have changed.
+        if self.link.line.was_let_go
+            && let Some(offset) = self.first_mismatch(plan, &plan.framed_message().without(&written))?
+        {
+            return Err(Failure::ChangedMeanwhile(self.image.places(&offset.into())));
+        }
+        Ok(())
     }
 
-    pub(super) fn close(mut self) {
-        self.link.close();
+    /// Reads `checked` afresh, and gives the first byte that is not as planned.
+    fn first_mismatch(&mut self, plan: &Plan, checked: &Ranges) -> Result<Option<usize>, Failure> {
+        for offset in checked.offsets() {
+            self.image.memory.set(offset, None);
+        }
+        // Some tags refuse a whole read for reaching past the message, so that part is asked for apart.
+        let may_be_hidden = plan.may_be_hidden();
+        for part in [checked.without(&may_be_hidden), checked.within(&may_be_hidden)] {
+            let mut rest = self.stretches(&part);
+            while self.fetch_next(&mut rest)? {}
+        }
+        let differs = |offset: &usize| match (self.image.memory.byte(*offset), plan.expected_byte(*offset)) {
+            (_, None) => false,
+            (None, Some(_)) => !may_be_hidden.contains(*offset),
+            (found, expected) => found != expected,
+        };
+        Ok(checked.offsets().find(differs))
+    }
+
+    /// Pages that lie close together are cheaper to read in one go than one by one.
+    fn stretches(&self, ranges: &Ranges) -> Ranges {
+        let widest_gap = if self.image.layout == Layout::Type2 { 64 } else { 0 };
+        let mut stretches = Ranges::default();
+        for range in ranges.iter() {
+            match stretches.end() {
+                Some(end) if range.start - end <= widest_gap => stretches.push(end..range.end),
+                _ => stretches.push(range),
+            }
+        }
+        stretches
+    }
+
+    pub(super) fn line(&mut self) -> &mut Line<'a> {
+        &mut self.link.line
     }
 }

@@ -1,16 +1,14 @@
 //! Choosing the reader, waiting for a tag, and holding it for one job.
 
-use std::thread::sleep;
 use std::time::{Duration, Instant};
 
-use super::dialect::is_not_for_tags;
-use super::link::Link;
+use super::dialect::{DEMO_READER, Dialect, is_not_for_tags};
+use super::link::{Line, Link};
 use super::transport::Slot;
 use super::{Backend, Credentials, Failure, Observer, Session, atr};
 
-/// A wait cannot be ended from outside on every system, so it is cut into rounds of this length.
-pub(super) const ROUND: Duration = Duration::from_millis(100);
-const MOST_ATTEMPTS: usize = 8;
+/// Not every system ends a wait when a reader is plugged in, so it is cut into rounds of this length.
+const ROUND: Duration = Duration::from_millis(500);
 
 /// One stay of one tag on one reader.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -27,19 +25,38 @@ pub(crate) struct Survey {
     pub readers: Vec<String>,
     /// SAM slots, contact readers and virtual ones.
     pub ignored: Vec<String>,
+    /// An ignored slot is empty, so a tag may yet show that its name misleads.
+    has_doubtful_slot: bool,
     pub placement: Option<Placement>,
+}
+
+/// A tag that came back during its job. The system counts that as a new placement, and we do not.
+struct Return {
+    seen_as: Placement,
+    original: Placement,
 }
 
 pub(crate) struct Station {
     backend: Box<dyn Backend>,
     /// A part of the name of the reader to use; any will do without one.
     pub wanted: Option<String>,
+    /// How long a tag may be away, or held by another program, during a job.
+    pub patience: Duration,
     last: Option<Placement>,
+    last_return: Option<Return>,
+}
+
+/// What a slot holds outranks what it is called.
+fn is_for_tags(slot: &Slot) -> bool {
+    match &slot.atr {
+        Some(atr) => atr::is_contactless(atr),
+        None => !is_not_for_tags(&slot.name),
+    }
 }
 
 impl Station {
     pub fn new(backend: Box<dyn Backend>, wanted: Option<String>) -> Self {
-        Self { backend, wanted, last: None }
+        Self { backend, wanted, patience: Duration::ZERO, last: None, last_return: None }
     }
 
     fn is_wanted(&self, name: &str) -> bool {
@@ -48,20 +65,42 @@ impl Station {
 
     /// Waits up to `timeout` for a change.
     pub fn survey(&mut self, timeout: Duration) -> Result<Survey, Failure> {
-        let is_ignored =
-            |slot: &Slot| is_not_for_tags(&slot.name) || slot.atr.as_ref().is_some_and(|atr| !atr::is_contactless(atr));
-        let (ignored, usable): (Vec<_>, Vec<_>) = self.backend.slots(timeout)?.into_iter().partition(is_ignored);
-        let occupied = usable.iter().filter(|slot| self.is_wanted(&slot.name));
-        let placements: Vec<_> = occupied
-            .filter_map(|slot| {
-                Some(Placement { reader: slot.name.clone(), atr: slot.atr.clone()?, events: slot.events })
-            })
-            .collect();
+        let mut slots = self.backend.slots(timeout)?;
+        for slot in &mut slots {
+            slot.atr.take_if(|atr| atr::is_empty_reader(atr));
+        }
+        // A person's choice outranks both, unless it also names a likelier slot, as one reader's name does its SAM's.
+        let is_overruled =
+            self.wanted.is_some() && !slots.iter().any(|slot| self.is_wanted(&slot.name) && is_for_tags(slot));
+
+        let mut survey = Survey::default();
+        let mut placements = Vec::new();
+        for slot in slots {
+            let is_wanted = self.is_wanted(&slot.name);
+            let is_usable = is_for_tags(&slot) || (is_overruled && is_wanted);
+            if !is_usable {
+                survey.has_doubtful_slot |= slot.atr.is_none() && is_wanted;
+                survey.ignored.push(slot.name);
+                continue;
+            }
+            survey.readers.push(slot.name.clone());
+            if is_wanted && let Some(atr) = slot.atr {
+                placements.push(self.as_first_placed(Placement { reader: slot.name, atr, events: slot.events }));
+            }
+        }
         // A tag on a second reader does not take over from the one in hand.
-        self.last =
-            placements.iter().find(|placement| Some(*placement) == self.last.as_ref()).or(placements.first()).cloned();
-        let names = |slots: Vec<Slot>| slots.into_iter().map(|slot| slot.name).collect();
-        Ok(Survey { readers: names(usable), ignored: names(ignored), placement: self.last.clone() })
+        if !self.last.as_ref().is_some_and(|last| placements.contains(last)) {
+            self.last = placements.into_iter().next();
+        }
+        survey.placement.clone_from(&self.last);
+        Ok(survey)
+    }
+
+    fn as_first_placed(&self, placement: Placement) -> Placement {
+        match &self.last_return {
+            Some(Return { seen_as, original }) if *seen_as == placement => original.clone(),
+            _ => placement,
+        }
     }
 
     /// Why a survey that found no tag cannot find one.
@@ -75,27 +114,31 @@ impl Station {
 
     /// Waits for a tag other than the one in `previous`, for ever if there is no `patience`.
     pub fn wait(&mut self, previous: Option<&Placement>, patience: Option<Duration>) -> Result<Placement, Failure> {
-        let (start, mut previous) = (Instant::now(), previous);
+        let start = Instant::now();
+        let mut previous = previous;
         let mut timeout = Duration::ZERO;
         loop {
             let survey = self.survey(timeout)?;
-            if let Some(failure) = self.obstacle(&survey) {
-                return Err(failure);
+            if let Some(obstacle) = self.obstacle(&survey)
+                && !survey.has_doubtful_slot
+            {
+                return Err(obstacle);
             }
-            // Not every system counts events, but all show the empty reader between two tags.
-            previous = previous.filter(|_| survey.placement.is_some());
-            if let Some(placement) = survey.placement.filter(|placement| Some(placement) != previous) {
-                return Ok(placement);
+            match survey.placement {
+                // Not every system counts events, but all show the empty reader between two tags.
+                None => previous = None,
+                Some(placement) if Some(&placement) != previous => return Ok(placement),
+                Some(_) => {}
             }
             timeout = patience.map_or(ROUND, |patience| patience.saturating_sub(start.elapsed()).min(ROUND));
             if timeout.is_zero() {
-                return Err(Failure::NoTag);
+                let has_reader = !survey.readers.is_empty();
+                return Err(if has_reader { Failure::NoTag } else { Failure::NoTagOrReader });
             }
         }
     }
 
-    /// Runs a job on the tag, which must have the UID `expected` if one is given. When another program resets or
-    /// holds the tag, the job starts over, and only on the same tag.
+    /// Runs a job on the tag, which must have the UID `expected` if one is given.
     pub fn run<T>(
         &mut self,
         placement: &Placement,
@@ -104,27 +147,26 @@ impl Station {
         observer: &mut dyn Observer,
         job: &mut dyn FnMut(&mut Session<'_>) -> Result<T, Failure>,
     ) -> Result<T, Failure> {
-        let mut uid = expected.map(<[u8]>::to_vec);
-        let mut attempts = 1..;
-        loop {
-            let mut outcome = Err(Failure::TagGone);
-            let connected = self.backend.connect(&placement.reader, &mut |transport| {
-                outcome = Link::open(transport, &placement.reader, credentials.clone(), observer).and_then(|link| {
-                    let mut session = Session::new(link, &placement.atr);
-                    let is_same = uid.get_or_insert_with(|| session.uid().to_vec()) == session.uid();
-                    let outcome = if is_same { job(&mut session) } else { Err(Failure::OtherTag) };
-                    session.close();
-                    outcome
-                });
-            });
-            match connected.and(outcome) {
-                Err(failure) if attempts.next() >= Some(MOST_ATTEMPTS) || observer.is_cancelled() => {
-                    return Err(failure);
-                }
-                Err(failure) if *failure.cause() == Failure::Busy => sleep(ROUND),
-                Err(failure) if *failure.cause() == Failure::Reset => {}
-                outcome => return outcome,
-            }
+        let transport = self.backend.transport(&placement.reader)?;
+        let line = Line::open(transport, observer, self.patience)?;
+        let link = Link::new(line, Dialect::of(&placement.reader), credentials.clone());
+        let mut session = Session::new(link, placement.reader == DEMO_READER);
+        let is_expected = expected.is_none_or(|uid| uid == session.uid());
+        let outcome = if is_expected { job(&mut session) } else { Err(Failure::OtherTag) };
+        let line = session.line();
+        line.close();
+        if !outcome.as_ref().is_err_and(Failure::is_resumable) {
+            self.note_return(placement, line);
+        }
+        outcome
+    }
+
+    /// Without this, a reader that drops a tag at each refusal would have it read over and over.
+    fn note_return(&mut self, original: &Placement, line: &mut Line<'_>) {
+        let Ok(Survey { placement: Some(now), .. }) = self.survey(Duration::ZERO) else { return };
+        if now != *original && now.reader == original.reader && line.is_still_there() {
+            self.last = Some(original.clone());
+            self.last_return = Some(Return { seen_as: now, original: original.clone() });
         }
     }
 }

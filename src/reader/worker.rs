@@ -1,19 +1,27 @@
-//! The one thread that touches PC/SC while the window is open. Requests go in and events come out over channels.
+//! The thread that talks to tags while the window is open. Requests go in and events come out over channels.
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
-use std::sync::mpsc::{Receiver, Sender, TryRecvError, channel};
+use std::sync::mpsc::{Receiver, RecvTimeoutError, Sender, channel};
 use std::thread::JoinHandle;
 use std::time::{Duration, Instant};
 
-use super::station::ROUND;
-use super::{Backend, Credentials, Exchange, Failure, Observer, Placement, Scope, Session, Station};
+use super::link::is_random_uid;
+use super::lookout::Lookout;
+use super::{Backend, Credentials, Exchange, Failure, Observer, Placement, Remark, Scope, Session, Station};
 use crate::tag::Image;
 
 /// Partial images come no faster than a screen shows them.
 const PARTIAL_INTERVAL: Duration = Duration::from_millis(30);
 /// How often a busy reader, or one that another program holds, is asked again.
 const RETRY_INTERVAL: Duration = Duration::from_secs(1);
+
+/// The lookout may miss a state that lasted only a moment, so the readers are also looked at this often.
+const LONGEST_SLEEP: Duration = Duration::from_secs(10);
+/// How long a tag may be away before the window says so. A write still goes on when it is back.
+const PATIENCE: Duration = Duration::from_millis(1500);
+/// A driver that hangs must not keep the window from closing.
+const LONGEST_EXIT: Duration = Duration::from_millis(500);
 
 type Work = dyn FnMut(&mut Session<'_>) -> Result<(), Failure> + Send;
 
@@ -34,6 +42,14 @@ pub(crate) enum Request {
     Serve(Option<Task>),
     /// Forget a task that is waiting for its tag.
     Abandon,
+}
+
+/// What wakes the thread.
+enum Mail {
+    /// With the epoch in which it was made.
+    Request(u64, Request),
+    ReadersChanged,
+    Quit,
 }
 
 #[derive(Clone, Debug)]
@@ -58,34 +74,33 @@ pub(crate) enum Event {
     Progress(usize, usize),
     Finished(Result<(), Failure>),
     Exchange(Exchange),
+    Remark(Remark),
 }
 
 pub(crate) struct Worker {
-    requests: Option<Sender<(u64, Request)>>,
+    mail: Sender<Mail>,
     pub events: Receiver<Event>,
     /// Goes up with each cancel. Work that began under an earlier value stops.
     epoch: Arc<AtomicU64>,
-    thread: Option<JoinHandle<()>>,
+    thread: JoinHandle<()>,
 }
 
 impl Worker {
     /// `wake` is called after each event.
     pub fn start(backend: Box<dyn Backend>, wanted: Option<String>, wake: impl Fn() + Send + 'static) -> Self {
-        let ((requests, inbox), (outbox, events)) = (channel(), channel());
+        let (mail, inbox) = channel();
+        let (outbox, events) = channel();
         let epoch = Arc::new(AtomicU64::new(0));
         let herald =
             Herald { events: outbox, wake: Box::new(wake), epoch: epoch.clone(), began: 0, last_partial: None };
-        let station = Station::new(backend, wanted);
-        let thread = std::thread::spawn(move || {
-            Loop { station, herald, readers: None, placement: None, retry_at: None, waiting: None, serving: None }
-                .run(&inbox);
-        });
-        Self { requests: Some(requests), events, epoch, thread: Some(thread) }
+        let own_mail = mail.clone();
+        let thread = std::thread::spawn(move || Loop::new(backend, wanted, herald, own_mail).run(&inbox));
+        Self { mail, events, epoch, thread }
     }
 
     pub fn send(&self, request: Request) {
         // The thread ends only when we are dropped.
-        _ = self.requests.as_ref().map(|requests| requests.send((self.epoch.load(Ordering::Relaxed), request)));
+        _ = self.mail.send(Mail::Request(self.epoch.load(Ordering::Relaxed), request));
     }
 
     /// Stops what is under way at its next APDU, and what has been asked for but not begun.
@@ -98,11 +113,10 @@ impl Worker {
 impl Drop for Worker {
     fn drop(&mut self) {
         self.cancel();
-        self.requests = None;
-        // A driver that hangs must not keep the window from closing.
+        _ = self.mail.send(Mail::Quit);
         let start = Instant::now();
-        while self.thread.as_ref().is_some_and(|thread| !thread.is_finished()) && start.elapsed() < 5 * ROUND {
-            std::thread::sleep(ROUND / 20);
+        while !self.thread.is_finished() && start.elapsed() < LONGEST_EXIT {
+            std::thread::sleep(Duration::from_millis(5));
         }
     }
 }
@@ -130,6 +144,13 @@ impl Observer for Herald {
         _ = self.events.send(Event::Exchange(exchange));
     }
 
+    fn remark(&mut self, remark: Remark) {
+        // The window soon hears how the wait ended, and says that instead.
+        if !matches!(remark, Remark::TagAway | Remark::TagHeld) {
+            self.tell(Event::Remark(remark));
+        }
+    }
+
     fn partial(&mut self, image: &Image) {
         if self.last_partial.is_some_and(|next| Instant::now() >= next) {
             self.last_partial = Some(Instant::now() + PARTIAL_INTERVAL);
@@ -146,13 +167,10 @@ impl Observer for Herald {
     }
 }
 
-/// A phone makes up a new UID each time it is selected, so all that can be checked is that it is still such a one.
-fn is_random(uid: &[u8]) -> bool {
-    matches!(uid, [0x08, _, _, _])
-}
-
 struct Loop {
     station: Station,
+    _lookout: Lookout,
+    mail: Sender<Mail>,
     herald: Herald,
     readers: Option<(Vec<String>, Option<Failure>)>,
     /// The tag that has been dealt with, and is not asked anything more.
@@ -162,25 +180,50 @@ struct Loop {
     serving: Option<Task>,
 }
 
+fn start_lookout(backend: &dyn Backend, mail: Sender<Mail>) -> Lookout {
+    Lookout::start(backend.twin(), move || _ = mail.send(Mail::ReadersChanged))
+}
+
+fn patient_station(backend: Box<dyn Backend>, wanted: Option<String>) -> Station {
+    let mut station = Station::new(backend, wanted);
+    station.patience = PATIENCE;
+    station
+}
+
 impl Loop {
-    fn run(&mut self, inbox: &Receiver<(u64, Request)>) {
-        let mut timeout = Duration::ZERO;
-        loop {
-            self.watch(timeout);
-            timeout = match inbox.try_recv() {
-                Ok((epoch, request)) => {
-                    self.herald.began = epoch;
-                    self.handle(request);
-                    Duration::ZERO
-                }
-                Err(TryRecvError::Empty) => ROUND,
-                Err(TryRecvError::Disconnected) => return,
-            };
+    fn new(backend: Box<dyn Backend>, wanted: Option<String>, herald: Herald, mail: Sender<Mail>) -> Self {
+        Self {
+            _lookout: start_lookout(&*backend, mail.clone()),
+            station: patient_station(backend, wanted),
+            mail,
+            herald,
+            readers: None,
+            placement: None,
+            retry_at: None,
+            waiting: None,
+            serving: None,
         }
     }
 
-    fn watch(&mut self, timeout: Duration) {
-        let (readers, placement) = match self.station.survey(timeout) {
+    fn run(&mut self, inbox: &Receiver<Mail>) {
+        loop {
+            self.watch();
+            let sleep = self.retry_at.map_or(LONGEST_SLEEP, |time| time.saturating_duration_since(Instant::now()));
+            match inbox.recv_timeout(sleep) {
+                Ok(Mail::Request(epoch, request)) => {
+                    // The lookout's news may be behind this request, which must meet the tag that is there now.
+                    self.watch();
+                    self.herald.began = epoch;
+                    self.handle(request);
+                }
+                Ok(Mail::ReadersChanged) | Err(RecvTimeoutError::Timeout) => {}
+                Ok(Mail::Quit) | Err(RecvTimeoutError::Disconnected) => return,
+            }
+        }
+    }
+
+    fn watch(&mut self) {
+        let (readers, placement) = match self.station.survey(Duration::ZERO) {
             Ok(survey) => ((survey.readers.clone(), self.station.obstacle(&survey)), survey.placement),
             Err(failure) => ((Vec::new(), Some(failure)), None),
         };
@@ -202,10 +245,16 @@ impl Loop {
     fn handle(&mut self, request: Request) {
         match request {
             Request::Use(backend, wanted) => {
-                (self.station, self.readers) = (Station::new(backend, wanted), None);
-                self.placement.take().into_iter().for_each(|_| self.herald.tell(Event::Left));
+                self._lookout = start_lookout(&*backend, self.mail.clone());
+                self.station = patient_station(backend, wanted);
+                self.readers = None;
+                if self.placement.take().is_some() {
+                    self.herald.tell(Event::Left);
+                }
             }
-            Request::Read(uid, credentials) => self.read(Some(&uid[..]).filter(|uid| !is_random(uid)), &credentials),
+            Request::Read(uid, credentials) => {
+                self.read(if is_random_uid(&uid) { None } else { Some(&uid) }, &credentials);
+            }
             Request::Run(uid, task) => self.run_task(uid, task),
             Request::Serve(task) => {
                 self.serving = task;
@@ -243,6 +292,8 @@ impl Loop {
             result
         });
         self.herald.last_partial = None;
+        // The other tag is read next, so all there is to say is that this one left.
+        let result = if uid.is_none() && result == Err(Failure::OtherTag) { Err(Failure::TagGone) } else { result };
         self.retry_at = (result == Err(Failure::Busy)).then(|| Instant::now() + RETRY_INTERVAL);
         self.herald.tell(match reading {
             Some(reading) => Event::Read(Reading { failure: result.err(), ..reading }),
@@ -252,7 +303,8 @@ impl Loop {
 
     fn run_task(&mut self, uid: Vec<u8>, mut task: Task) {
         let (start, mut reading) = (Instant::now(), None);
-        let is_phone = is_random(&uid);
+        let is_phone = is_random_uid(&uid);
+        let can_be_told = !is_phone && !uid.is_empty();
         let events = self.herald.events.clone();
         let result = self.placement.as_ref().ok_or(Failure::TagGone).and_then(|placement| {
             self.station.run(
@@ -261,7 +313,7 @@ impl Loop {
                 &task.credentials,
                 &mut self.herald,
                 &mut |session| {
-                    if is_phone && !is_random(session.uid()) {
+                    if is_phone && !is_random_uid(session.uid()) {
                         return Err(Failure::OtherTag);
                     }
                     (task.job)(session)?;
@@ -280,10 +332,8 @@ impl Loop {
         });
         match (result, reading) {
             (Err(failure), _) => {
-                let is_stale =
-                    matches!(failure, Failure::Rejected(_) | Failure::Mismatch(_) | Failure::PasswordInDoubt)
-                        || *failure.cause() == Failure::Cancelled;
-                self.waiting = (failure.is_resumable() && !is_phone).then_some((uid, task));
+                let is_stale = failure.leaves_tag_changed();
+                self.waiting = (failure.is_resumable() && can_be_told).then_some((uid, task));
                 self.herald.tell(Event::Finished(Err(failure)));
                 if is_stale {
                     self.herald.began = self.herald.epoch.load(Ordering::Relaxed);

@@ -69,8 +69,10 @@ pub(crate) struct Analysis {
     /// The tag declares that it is not to be written.
     pub read_only: bool,
     pub locked: Ranges,
-    /// Writable only after the password.
+    /// Writable only after the password, or on some chips a key.
     pub protected: Ranges,
+    /// On a chip that is in no table, what may not be user memory. It is never written.
+    pub unproven: Ranges,
     /// Overlaid by the chip on every read.
     pub mirrored: Ranges,
     pub guards: Vec<(Range<usize>, Guard)>,

@@ -2,7 +2,7 @@
 
 use std::sync::LazyLock;
 
-use super::chip::{CHIPS, Config, Family};
+use super::chip::{CHIPS, Clue, Config, Family, Mirroring, NXP, ST, Type2, Type4};
 use super::layout::access::{FACTORY_KEY, Key, MAD_KEY, NDEF_KEY};
 use super::layout::type4::Capabilities;
 use super::layout::{classic, mad, type2, type2_config, type3, type5};
@@ -10,6 +10,8 @@ use super::tlv::{NDEF, TERMINATOR};
 use super::{Analysis, Chip, Fact, Image, Layout, TagFile};
 
 const EMPTY_MESSAGE: [u8; 3] = [NDEF, 0, TERMINATOR];
+const SIZE_NOT_KNOWN: &str =
+    "the size of its user memory is not known: its chip is in no table, or a password or the reader hides part of it";
 const TOPAZ_512_TLVS: [u8; 10] = [1, 3, 0xf2, 0x30, 0x33, 2, 3, 0xf0, 2, 3];
 const LITE_S_ATTRIBUTE: [u8; 16] = [0x10, 4, 1, 0, 13, 0, 0, 0, 0, 0, 1, 0, 0, 0, 0, 0];
 
@@ -22,29 +24,7 @@ pub(crate) fn blank(chip: &'static Chip, serial: u32) -> Image {
             image.memory.write(0, &[1, 0, 0, a, b, c, d]);
             return image;
         }
-        Family::Type2(spec) => {
-            let uid = vec![4, 0, a, b, c, d, 0x80];
-            image.memory.scatter(&type2::uid_ranges(&image), &uid);
-            if let Some(head) = image.memory.array(0).filter(|_| spec.config != Config::I2c) {
-                type2::check_bytes(&head).into_iter().for_each(|(offset, byte)| image.memory.write(offset, &[byte]));
-                image.memory.write(9, &[0x48]);
-            }
-            if let Some(at) = chip.password_config() {
-                image.memory.write(
-                    at,
-                    &[4, 0, 0, 0xff, 0, if spec.version.is_some_and(|version| version[0] == 3) { 5 } else { 0 }],
-                );
-                image.memory.write(at + type2_config::PWD, &type2_config::FACTORY_PASSWORD);
-            }
-            if spec.is_i2c_plus() {
-                image.memory.write((spec.user_end + 1) * type2::PAGE + type2_config::AUTH0, &[0xff]);
-            }
-            if spec.config == Config::TripleDes {
-                image.memory.write(42 * type2::PAGE, &[0x30]);
-            }
-            image.set_fact(Fact::Version, &spec.version_answer().unwrap_or_default());
-            uid
-        }
+        Family::Type2(spec) => blank_type2(&mut image, spec, [a, b, c, d]),
         Family::Classic => {
             let (sak, atqa) = classic_answer(chip.size);
             image.memory.write(0, &[a, b, c, d, a ^ b ^ c ^ d, sak, atqa[1], atqa[0]]);
@@ -56,14 +36,47 @@ pub(crate) fn blank(chip: &'static Chip, serial: u32) -> Image {
             vec![a, b, c, d]
         }
         Family::Type3 => vec![1, 0x2e, 0, 0, a, b, c, d],
-        Family::Type4 { .. } => {
+        Family::Type4(spec) => {
             image.memory.resize(0);
-            vec![4, 0, a, b, c, d, 0x80]
+            match spec {
+                Type4::StProduct(products) => vec![ST, products[0], a, b, c, d, 0x80],
+                _ => vec![NXP, 0, a, b, c, d, 0x80],
+            }
         }
-        Family::Type5(spec) => [&[0xe0], &spec.product[0][..], &[spec.variant.unwrap_or(0), a, b, c, d]].concat(),
+        Family::Type5(spec) => [&[0xe0], &spec.product[0][..], &[spec.variant.bits, a, b, c, d]].concat(),
     };
     image.set_fact(Fact::Uid, &uid);
     image
+}
+
+/// Fills in the header and the configuration, and gives the UID.
+fn blank_type2(image: &mut Image, spec: &Type2, serial: [u8; 4]) -> Vec<u8> {
+    let maker = if let Clue::MakerAndCc(maker) = spec.clue { maker } else { NXP };
+    let uid = [&[maker, 0], &serial[..], &[0x80]].concat();
+    image.memory.scatter(&type2::uid_ranges(image), &uid);
+    if spec.config == Config::I2c {
+        image.memory.write(uid.len(), &type2::I2C_INTERNAL);
+    } else if let Some(head) = image.memory.array(0) {
+        for (offset, byte) in type2::check_bytes(&head) {
+            image.memory.write(offset, &[byte]);
+        }
+        image.memory.write(9, &[0x48]);
+    }
+    let at = spec.config_start();
+    match spec.config {
+        Config::Password(mirroring) => {
+            let modulation = if mirroring == Mirroring::Uid { 0 } else { 4 };
+            let card_type = if spec.is_ultralight_ev1() { 5 } else { 0 };
+            image.memory.write(at, &[modulation, 0, 0, 0xff, 0, card_type]);
+            image.memory.write(at + type2_config::PWD, &type2_config::FACTORY_PASSWORD);
+        }
+        Config::I2c if spec.is_i2c_plus() => image.memory.write(at + type2_config::AUTH0, &[0xff]),
+        Config::Aes => image.memory.write(at + type2_config::AUTH0, &[0x3c]),
+        Config::TripleDes => image.memory.write(at + type2::PAGE, &[0x30]),
+        _ => {}
+    }
+    image.set_fact(Fact::Version, &spec.version_answer().unwrap_or_default());
+    uid
 }
 
 /// The SAK and the ATQA, high byte first: as read, or else as the chip's kind implies.
@@ -98,14 +111,14 @@ pub(crate) fn formatted(image: &Image) -> Result<Image, &'static str> {
     let mut image = image.clone();
     match (image.layout, image.chip) {
         (Layout::Type2, chip) => {
-            let spec = chip.and_then(Chip::type2);
-            let room = type2::user_end(&image).saturating_sub(type2::USER_START) / 8;
-            let cc = [0xe1, 0x10, spec.map_or(room.min(0xff) as u8, |spec| spec.cc_size), 0];
+            // A wrong size in the CC could never be corrected.
+            let spec = chip.and_then(Chip::type2).ok_or(SIZE_NOT_KNOWN)?;
+            let cc = [0xe1, 0x10, spec.cc_size, 0];
             let old: [u8; 4] = image.memory.array(type2::CC).ok_or("page 3 was not read")?;
             if old.iter().zip(cc).any(|(old, new)| old & !new != 0) {
                 return Err("page 3 already has other bits set, and they can never be cleared");
             }
-            image.memory.write(type2::CC, &[&cc[..], spec.map_or(&[], |spec| spec.lead), &EMPTY_MESSAGE].concat());
+            image.memory.write(type2::CC, &[&cc[..], spec.lead, &EMPTY_MESSAGE].concat());
         }
         (Layout::Type5, _) => image.memory.write(0, &[&type5::blank_cc(&image)[..], &EMPTY_MESSAGE].concat()),
         (Layout::Classic, _) => format_classic(&mut image)?,

@@ -3,7 +3,7 @@
 
 use num_bigint::BigUint;
 
-use super::chip::Config;
+use super::chip::{Config, Mirroring};
 use super::{Image, Layout};
 
 const P: u128 = 0xFFFFFFFDFFFFFFFFFFFFFFFFFFFFFFFF;
@@ -17,9 +17,11 @@ const SLIX2_KEY: [u128; 2] = [0x8878A2A2D3EEC336B4F261A082BD71F9, 0xBE11C4E2E896
 pub(super) fn verify(image: &Image, signature: &[u8]) -> Option<bool> {
     let (chip, mut uid) = (image.chip?, image.uid()?);
     let key = match chip.type2() {
-        Some(spec) if spec.config == Config::I2c => return None,
-        Some(spec) if spec.version?[0] == 3 => ULTRALIGHT_EV1_KEY,
-        Some(_) => NTAG21X_KEY,
+        Some(spec) => match spec.config {
+            Config::Password(Mirroring::None) => ULTRALIGHT_EV1_KEY,
+            Config::Password(Mirroring::Uid | Mirroring::UidAndCounter) => NTAG21X_KEY,
+            _ => return None,
+        },
         None if chip.layout() == Layout::Type5 && chip.name == "ICODE SLIX2" => {
             uid.reverse();
             SLIX2_KEY

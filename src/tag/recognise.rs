@@ -1,9 +1,9 @@
 //! Telling from bytes alone what kind of memory they are, and which chip.
 
-use super::chip::CHIPS;
+use super::chip::{CHIPS, Clue, NXP};
 use super::layout::type4::Capabilities;
 use super::layout::{classic, type2, type3, type5};
-use super::{Chip, Fact, Image, Layout, Memory, TagFile, tlv};
+use super::{Chip, Fact, FileRole, Image, Layout, Memory, TagFile, tlv};
 use crate::field::text;
 use crate::ndef;
 
@@ -22,6 +22,7 @@ pub(crate) fn layout(memory: &Memory, row: Option<usize>) -> Layout {
         (Layout::Message, is_message(head) && head.len() == bytes.len()),
         (Layout::Classic, sound_sectors >= 2 || (opens_sector_0 && bytes.len().is_multiple_of(classic::BLOCK))),
         (Layout::Type2, type2::check_bytes_hold(head) && head.len() >= 12),
+        (Layout::Type2, type2::has_i2c_header(head) && head.len() >= 16),
         (Layout::Type5, type5::has_cc(head)),
         (Layout::Type3, memory.array(0).is_some_and(|block| type3::is_sound(&block))),
         (Layout::Type4, Capabilities::parse(head).is_some_and(|cc| (1..=3).contains(&(cc.version >> 4)))),
@@ -73,19 +74,21 @@ pub(crate) fn identify(image: &mut Image) {
             Some([0xe1, _, size]) => Chip::sized(Layout::Type1, (usize::from(size) + 1) * 8),
             _ => Chip::sized(Layout::Type1, len),
         },
-        Layout::Type2 => {
-            Chip::with_version(version).or_else(|| type2_by_size(image).filter(|chip| !is_cut_short(image, chip)))
-        }
+        // A version that is in no table belongs to a chip that is in none, whatever its size.
+        Layout::Type2 if !version.is_empty() => Chip::with_version(version),
+        Layout::Type2 => type2_by_size(image).filter(|chip| !is_cut_short(image, chip)),
         Layout::Classic => {
             let is_padded =
                 len == 4096 && image.memory.get(1024..len).is_some_and(|rest| rest.iter().all(|byte| *byte == 0));
-            Chip::sized(Layout::Classic, if is_padded { 1024 } else { len })
+            Chip::sized(Layout::Classic, if is_padded || len == classic::EV1_DUMP { 1024 } else { len })
         }
         Layout::Type3 => {
             let is_lite = image.fact(Fact::Pmm).is_some_and(|pmm| matches!(pmm.get(1), Some(0xf0 | 0xf1)));
             CHIPS.iter().find(|chip| chip.layout() == Layout::Type3 && (is_lite || len == 2 * chip.size))
         }
-        Layout::Type4 => Chip::with_type4_version(version),
+        Layout::Type4 => {
+            Chip::with_type4_version(version).or_else(|| Chip::with_type4_uid(uid, image.file(FileRole::Ndef)?.len()))
+        }
         Layout::Type5 => Chip::with_type5_uid(uid).find(|chip| chip.size == len),
         Layout::Tlv | Layout::Message | Layout::Unknown => None,
     };
@@ -95,10 +98,19 @@ pub(crate) fn identify(image: &mut Image) {
 /// The Type 2 chip with as many pages as the image.
 pub(crate) fn type2_by_size(image: &Image) -> Option<&'static Chip> {
     let len = image.memory.len();
+    let maker = image.memory.byte(0).unwrap_or(0);
+    let is_marked = |chip: &&Chip| {
+        chip.type2().is_some_and(|spec| {
+            spec.clue == Clue::MakerAndCc(maker) && image.memory.byte(type2::CC + 2) == Some(spec.cc_size)
+        })
+    };
+    if let Some(chip) = CHIPS.iter().filter(|chip| chip.size == len).find(is_marked) {
+        return Some(chip);
+    }
     // An Ultralight EV1 has the size of an NTAG210 or 212, and a card type byte where those have none.
     let is_ev1 = image.memory.byte(len.saturating_sub(11)) == Some(5);
-    let is_nxp = image.memory.byte(0) == Some(4);
-    let mut sized = CHIPS.iter().filter(|chip| chip.layout() == Layout::Type2 && chip.size == len);
+    let is_nxp = maker == NXP;
+    let mut sized = Chip::all_sized(Layout::Type2, len);
     let first = sized.next().filter(|chip| is_nxp || chip.password_config().is_some() || len == 64)?;
     Some(sized.next().filter(|_| is_ev1 && first.password_config().is_some()).unwrap_or(first))
 }

@@ -91,6 +91,21 @@ impl<'a> Survey<'a> {
         fields.into_iter().filter(|field| !field.ranges.is_empty()).collect()
     }
 
+    pub fn push_remainder(&mut self, ranges: &Ranges) {
+        for field in self.remainder(ranges, "Other data") {
+            self.push(field);
+        }
+    }
+
+    /// Notes that nothing shows the bytes from `offset` on to be user memory. A dump may still be edited there.
+    pub fn doubt_from(&mut self, offset: usize) {
+        self.out.unproven = (offset..usize::MAX).into();
+        let is_from_reader = self.image.fact(Fact::Atr).is_some();
+        if is_from_reader && let Some(slot) = &mut self.out.slot {
+            slot.ranges = slot.ranges.below(offset);
+        }
+    }
+
     /// Notes that the message cannot be found until `offset` is read.
     pub fn lacks(&mut self, offset: usize) {
         self.out.missing.get_or_insert(offset);

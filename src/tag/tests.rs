@@ -1,12 +1,35 @@
 use proptest::prelude::*;
 
-use super::chip::{CHIPS, Family};
+use super::chip::{CHIPS, DynamicLock, Family};
 use super::layout::access::{Access, KeyType};
 use super::layout::mad;
-use super::{Analysis, Chip, Fact, Image, Layout, State, factory, recognise, repair};
+use super::{Analysis, Chip, Fact, Image, Layout, Memory, State, factory, recognise, repair};
 use crate::field::{self, Code};
 use crate::instruments::invariants::{self, check_image};
 use crate::ndef::tests::{bytes, link, outline, seeded, specimens};
+use crate::ndef::{Record, Tnf};
+
+/// A generator of our own, so that the counts in the manual never depend on a library's version.
+pub(crate) struct Dice(pub u64);
+
+impl Dice {
+    pub fn below(&mut self, limit: usize) -> usize {
+        self.0 = self.0.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1_442_695_040_888_963_407);
+        (self.0 >> 33) as usize % limit
+    }
+
+    /// Empty, full, or anything between.
+    pub fn message(&mut self, capacity: usize) -> Vec<u8> {
+        let size = [0, capacity, 3 + self.below(capacity - 2), 3 + self.below(40)][self.below(4)];
+        self.message_of(size.min(capacity))
+    }
+
+    pub fn message_of(&mut self, size: usize) -> Vec<u8> {
+        let header = if size < 259 { 3 } else { 6 };
+        let payload: Vec<u8> = (0..size.saturating_sub(header)).map(|_| self.below(256) as u8).collect();
+        if size == 0 { Vec::new() } else { Record::new(Tnf::Unknown, "", payload).encode() }
+    }
+}
 
 pub(crate) fn blank(chip: &str) -> Image {
     factory::blank(Chip::named(chip).unwrap(), 0x0102_0304)
@@ -44,7 +67,7 @@ fn every_chip_in_the_table_is_sound() {
         assert_eq!((analysis.message, analysis.findings), (Some(message), Vec::new()), "{}", chip.name);
         if let Family::Type2(spec) = &chip.family {
             assert!(spec.version_answer().is_none_or(|version| Chip::with_version(&version) == Some(chip)));
-            assert_eq!(spec.dynamic_lock.is_some(), spec.user_end > 16);
+            assert_eq!(spec.dynamic_lock != DynamicLock::None, spec.user_end > 20);
         }
     }
 }
@@ -69,6 +92,46 @@ fn capacities_are_the_documented_ones() {
         assert_eq!(factory::capacity(Chip::named(chip).unwrap()), capacity, "{chip}");
     }
     assert_eq!(factory::chips_that_fit(500), "It fits on NTAG216, MIFARE DESFire 2K, MIFARE DESFire 4K.");
+}
+
+#[test]
+fn compatible_chips_are_known_by_their_own_versions() {
+    let table = [
+        ("00 04 04 02 01 01 0F 03", "NTAG213"),
+        ("00 05 34 02 01 00 11 03", "NTAG215"),
+        ("00 34 21 01 01 00 0E 03", "Ultralight EV1 21"),
+        ("00 04 03 02 04 00 0F 03", "Ultralight AES"),
+        ("00 04 04 02 02 00 0B 03", "NTAG210 micro"),
+    ];
+    for (version, chip) in table {
+        assert_eq!(Chip::with_version(&bytes(version)).map(|chip| chip.name), Chip::named(chip).map(|chip| chip.name));
+    }
+}
+
+#[test]
+fn the_lowest_bit_of_each_half_of_an_early_lock_byte_locks_no_page() {
+    for chip in ["NTAG203", "Ultralight C"] {
+        let locked = |bits| Analysis::of(&altered(chip, 160, bits)).locked;
+        assert_eq!((locked("11 FF"), locked("28")), (Default::default(), (96..128).into()), "{chip}");
+    }
+}
+
+#[test]
+fn an_i2c_plus_2k_may_declare_more_only_with_a_tlv_over_its_gap_and_counts_tries_in_powers() {
+    let too_large = |lead| {
+        let image = altered("NTAG I2C plus 2K", 14, &format!("EA 00 {lead} 03 00 FE"));
+        Analysis::of(&image).count(Code::CcTooLarge)
+    };
+    assert_eq!((too_large(""), too_large("02 03 E8 78 06")), (1, 0));
+    let tree = outline(&Analysis::of(&altered("NTAG I2C plus 1K", 912, "03")).tree);
+    assert!(tree.contains("Wrong passwords allowed: 8"), "{tree}");
+}
+
+#[test]
+fn an_i2c_header_has_no_check_bytes_even_in_a_fragment() {
+    let head: Memory = altered("NTAG I2C 1K", 0, "").memory.cells(0..32).collect();
+    let found = recognise::image(recognise::layout(&head, None), head);
+    assert_eq!((found.uid(), Analysis::of(&found).has_errors()), (blank("NTAG I2C 1K").uid(), false));
 }
 
 #[test]

@@ -42,6 +42,14 @@ pub(super) struct LockControl {
     pub bytes_per_bit: usize,
 }
 
+/// What the Lock Control and Memory Control TLVs declare.
+#[derive(Default)]
+pub(super) struct Controls {
+    pub locks: Vec<LockControl>,
+    /// The bytes that they keep out of the data area.
+    pub reserved: Ranges,
+}
+
 struct Header {
     kind: u8,
     size: usize,
@@ -106,16 +114,16 @@ struct Walk<'s, 'a> {
     /// Where a message would go: at its TLV, or after the TLVs that must stay in front.
     slot: Ranges,
     fields: Vec<Field>,
-    locks: Vec<LockControl>,
+    controls: Controls,
 }
 
 /// Adds the data area's fields to the tree and finds the message and its slot.
-pub(super) fn decode(survey: &mut Survey<'_>, area: Area) -> Vec<LockControl> {
+pub(super) fn decode(survey: &mut Survey<'_>, area: Area) -> Controls {
     let (rest, slot) = (area.ranges.clone(), area.ranges.clone());
-    let mut walk = Walk { survey, area, rest, slot, fields: Vec::new(), locks: Vec::new() };
+    let mut walk = Walk { survey, area, rest, slot, fields: Vec::new(), controls: Controls::default() };
     let header = walk.leading();
     let followers = header.as_ref().map(|header| walk.ndef(header)).unwrap_or_default();
-    let Walk { survey, area, rest, slot, mut fields, locks } = walk;
+    let Walk { survey, area, rest, slot, mut fields, controls } = walk;
     let is_explained = survey
         .findings
         .0
@@ -127,7 +135,7 @@ pub(super) fn decode(survey: &mut Survey<'_>, area: Area) -> Vec<LockControl> {
     let ranges = slot.below(area.write_limit.min(survey.memory.len()));
     let is_placed = survey.out.state != State::Unread || header.is_some();
     survey.out.slot = is_placed.then_some(Slot { framing: Framing::Tlv { followers }, ranges });
-    locks
+    controls
 }
 
 impl Walk<'_, '_> {
@@ -272,7 +280,7 @@ impl Walk<'_, '_> {
         let mut scale_field = bytes.slice(2..3).hex_field("Page control", Role::Control);
         if is_lock {
             scale_field = scale_field.bits(0xf0, "Bytes per lock bit", bytes_per_bit.to_string());
-            self.locks.push(LockControl { tlv, value, bytes: reserved.clone(), bits: size, bytes_per_bit });
+            self.controls.locks.push(LockControl { tlv, value, bytes: reserved.clone(), bits: size, bytes_per_bit });
         }
         children.extend([
             bytes.slice(0..1).field("Position", format!("byte {start}"), Role::Control),
@@ -280,7 +288,9 @@ impl Walk<'_, '_> {
             scale_field.bits(15, "Bytes per page", (1_usize << (scale & 15)).to_string()),
         ]);
         self.fields.push(group(label, format!("{amount} at {}", self.survey.image.place(start)), children));
-        let outside = self.rest.without(&reserved.into());
+        let reserved = Ranges::from(reserved);
+        self.controls.reserved = Ranges::union([&self.controls.reserved, &reserved]);
+        let outside = self.rest.without(&reserved);
         let skipped = self.rest.without(&outside);
         self.fields.push(self.survey.hex("Reserved area", skipped, Role::Control));
         self.rest = outside;

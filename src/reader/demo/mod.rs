@@ -14,7 +14,7 @@ use self::model::Model;
 use self::reader::Reader;
 use super::Failure;
 use super::dialect::DEMO_READER;
-use super::transport::{Backend, Slot, Transport};
+use super::transport::{Backend, Slot, Transport, Wake};
 use crate::tag::Image;
 
 struct Desk {
@@ -59,8 +59,9 @@ impl Demo {
         let mut desk = self.desk();
         desk.placed = tag.filter(|tag| *tag < desk.tags.len());
         desk.events = desk.events.wrapping_add(1);
-        desk.tags.iter_mut().for_each(Model::select);
-        desk.reader = Reader::new(self.name);
+        for tag in &mut desk.tags {
+            tag.select();
+        }
         self.desk.1.notify_all();
     }
 
@@ -72,6 +73,37 @@ impl Demo {
 
     pub fn placed(&self) -> Option<usize> {
         self.desk().placed
+    }
+
+    /// What the reader replies when the tag hears nothing. The tag is left as a lost frame leaves it.
+    #[cfg(test)]
+    pub fn lose_frame(&self, apdu: &[u8]) -> Vec<u8> {
+        let desk = &mut *self.desk();
+        let Some(tag) = desk.placed else { return Vec::new() };
+        let tag = &mut desk.tags[tag];
+        tag.is_deaf = true;
+        let reply = desk.reader.transmit(tag, apdu);
+        tag.is_deaf = false;
+        tag.fall_silent();
+        reply
+    }
+
+    /// Changes a tag as a phone would, behind the reader's back.
+    #[cfg(test)]
+    pub fn alter(&self, tag: usize, change: impl FnOnce(&mut Image)) {
+        change(&mut self.desk().tags[tag].image);
+    }
+
+    #[cfg(test)]
+    pub fn is_silent(&self) -> bool {
+        let desk = self.desk();
+        desk.placed.is_some_and(|tag| desk.tags[tag].is_silent)
+    }
+
+    /// How often a tag has been sent a password that is not its own.
+    #[cfg(test)]
+    pub fn wrong_passwords(&self, tag: usize) -> usize {
+        self.desk().tags[tag].wrong_passwords
     }
 
     /// What a tag really holds.
@@ -92,32 +124,49 @@ impl Backend for Demo {
         Ok(vec![slot])
     }
 
-    fn connect(&mut self, _: &str, work: &mut dyn FnMut(&mut dyn Transport)) -> Result<(), Failure> {
-        let events = self.desk().events;
-        work(&mut Connection { demo: self, events });
-        Ok(())
+    fn transport(&mut self, _: &str) -> Result<Box<dyn Transport>, Failure> {
+        Ok(Box::new(Connection { demo: self.clone(), stay: None }))
+    }
+
+    fn twin(&self) -> Box<dyn Backend> {
+        Box::new(self.clone())
     }
 }
 
-struct Connection<'d> {
-    demo: &'d Demo,
-    events: u32,
+struct Connection {
+    demo: Demo,
+    /// The count of events when it connected. A tag that has left since then needs a new connection.
+    stay: Option<u32>,
 }
 
-impl Connection<'_> {
+impl Connection {
     fn with_tag<T>(&self, work: impl FnOnce(&mut Reader, &mut Model) -> T) -> Result<T, Failure> {
         let desk = &mut *self.demo.desk();
-        let tag = desk.placed.filter(|_| desk.events == self.events).ok_or(Failure::TagGone)?;
-        Ok(work(&mut desk.reader, &mut desk.tags[tag]))
+        match desk.placed {
+            Some(tag) if self.stay == Some(desk.events) => Ok(work(&mut desk.reader, &mut desk.tags[tag])),
+            _ => Err(Failure::TagGone),
+        }
     }
 }
 
-impl Transport for Connection<'_> {
-    fn transmit(&mut self, apdu: &[u8]) -> Result<Vec<u8>, Failure> {
-        self.with_tag(|reader, tag| reader.transmit(tag, apdu))
+impl Transport for Connection {
+    fn select(&mut self, wake: Wake) -> Result<Vec<u8>, Failure> {
+        if self.stay.is_none() {
+            self.stay = Some(self.demo.desk().events);
+        }
+        let atr = self.with_tag(|_, tag| {
+            if wake != Wake::Join {
+                tag.select();
+            }
+            tag.atr()
+        });
+        if atr.is_err() {
+            self.stay = None;
+        }
+        atr
     }
 
-    fn reset(&mut self) -> Result<(), Failure> {
-        self.with_tag(|_, tag| tag.select())
+    fn transmit(&mut self, apdu: &[u8]) -> Result<Vec<u8>, Failure> {
+        self.with_tag(|reader, tag| reader.transmit(tag, apdu))
     }
 }

@@ -8,30 +8,48 @@ pub(super) struct Model {
     pub image: Image,
     /// After a refusal, a Type A tag answers nothing until it is selected again.
     pub is_silent: bool,
+    /// Nothing reaches it, as when it is at the edge of the field.
+    pub is_deaf: bool,
     pub is_unlocked: bool,
+    pub wrong_passwords: usize,
     pub open_sector: Option<(usize, KeyType)>,
+    /// A DESFire's application exists before its files do.
+    pub has_application: bool,
     pub in_application: bool,
     pub file: Option<FileRole>,
     /// How far a DESFire's three-part version answer has got.
-    pub version_part: usize,
+    pub version_part: Option<usize>,
 }
 
 impl Model {
     pub fn new(image: Image) -> Self {
         Self {
+            has_application: !image.files.is_empty(),
             image,
             is_silent: false,
+            is_deaf: false,
             is_unlocked: false,
+            wrong_passwords: 0,
             open_sector: None,
             in_application: false,
             file: None,
-            version_part: 0,
+            version_part: None,
         }
     }
 
     pub fn select(&mut self) {
-        (self.is_silent, self.is_unlocked, self.open_sector, self.in_application, self.file) =
-            (false, false, None, false, None);
+        self.is_silent = false;
+        self.is_unlocked = false;
+        self.open_sector = None;
+        self.in_application = false;
+        self.file = None;
+        self.version_part = None;
+    }
+
+    /// It forgets its state, and a Type A tag answers nothing more.
+    pub fn fall_silent(&mut self) {
+        self.select();
+        self.is_silent = matches!(self.image.layout, Layout::Type2 | Layout::Classic);
     }
 
     pub fn atr(&self) -> Vec<u8> {
@@ -62,8 +80,10 @@ impl Model {
 
     /// Runs a command unless the tag is silent, and silences a Type A tag that refuses it.
     pub fn attempt<T>(&mut self, command: impl FnOnce(&mut Self) -> Option<T>) -> Option<T> {
-        let result = (!self.is_silent).then(|| command(self)).flatten();
-        self.is_silent = result.is_none() && matches!(self.image.layout, Layout::Type2 | Layout::Classic);
+        let result = if self.is_silent || self.is_deaf { None } else { command(self) };
+        if result.is_none() {
+            self.fall_silent();
+        }
         result
     }
 
@@ -82,7 +102,7 @@ impl Model {
         self.attempt(|tag| match tag.image.layout {
             Layout::Type2 => Some(tag.type2_command(&[0x30, u8::try_from(unit).ok()?])?.get(..length)?.to_vec()),
             Layout::Classic => tag.classic_read(unit),
-            Layout::Type1 | Layout::Type5 => tag.unit(unit),
+            Layout::Type1 | Layout::Type3 | Layout::Type5 => tag.unit(unit),
             _ => None,
         })
     }
@@ -91,7 +111,7 @@ impl Model {
         self.attempt(|tag| match tag.image.layout {
             Layout::Type2 => tag.type2_command(&[&[0xa2, u8::try_from(unit).ok()?], data].concat()).map(drop),
             Layout::Classic => tag.classic_write(unit, data),
-            Layout::Type5 => tag.set_unit(unit, data),
+            Layout::Type3 | Layout::Type5 => tag.set_unit(unit, data),
             _ => None,
         })
     }
@@ -125,8 +145,20 @@ impl Model {
         Some([vec![code + 1], idm, result.map_or(vec![0x01, 0xa8], |data| [vec![0, 0], data].concat())].concat())
     }
 
-    fn vicinity_command(&self, frame: &[u8]) -> Option<Vec<u8>> {
+    fn units(&self, first: usize, more: usize) -> Option<Vec<u8>> {
+        let units: Option<Vec<_>> = (first..=first + more).map(|unit| self.unit(unit)).collect();
+        Some(units?.concat())
+    }
+
+    fn vicinity_command(&mut self, frame: &[u8]) -> Option<Vec<u8>> {
+        let long = |low: u8, high: u8| usize::from(u16::from_le_bytes([low, high]));
         match *frame {
+            [_, 0x20, block] => self.unit(block.into()),
+            [_, 0x23, first, more] => self.units(first.into(), more.into()),
+            [_, 0x30..=0x3f, ..] if self.image.unit_count() <= 256 => None,
+            [_, 0x30, low, high] => self.unit(long(low, high)),
+            [_, 0x31, low, high, ref data @ ..] => self.set_unit(long(low, high), data).map(|()| Vec::new()),
+            [_, 0x33, low, high, more_low, more_high] => self.units(long(low, high), long(more_low, more_high)),
             [_, 0x2b] => {
                 let size = u8::try_from(self.image.unit_count() - 1).map(|last| vec![last, 3]).unwrap_or_default();
                 Some(

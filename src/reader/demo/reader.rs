@@ -1,17 +1,22 @@
-//! The simulated reader's side: the storage commands, and each dialect's wrapper for native frames.
+//! The simulated reader's side: the storage commands, and each maker's wrapper for native frames.
 
 use std::collections::HashMap;
 
 use super::model::Model;
-use crate::reader::dialect::{Dialect, KeySlot, Native};
+use crate::reader::ber;
+use crate::reader::dialect::Dialect;
+use crate::reader::key_slot::KeySlot;
 use crate::reader::link::OK;
-use crate::reader::native::objects;
+use crate::reader::native::Wrapper;
+use crate::tag::Layout;
 use crate::tag::layout::access::{Key, KeyType};
+use crate::tag::layout::classic::BLOCK;
 
 const FAILED: [u8; 2] = [0x63, 0x00];
 const UNSUPPORTED: [u8; 2] = [0x6a, 0x81];
 
 pub(super) struct Reader {
+    /// It can do just what its name suggests.
     dialect: &'static Dialect,
     keys: HashMap<u8, Key>,
     in_session: bool,
@@ -22,43 +27,78 @@ impl Reader {
         Self { dialect: Dialect::of(name), keys: HashMap::new(), in_session: false }
     }
 
+    fn speaks(&self, wrapper: Wrapper) -> bool {
+        self.dialect.wrappers.contains(&wrapper)
+    }
+
+    /// SCM's readers, and Identiv's after them.
+    fn is_scm(&self) -> bool {
+        self.dialect.key_slot == KeySlot::ByType
+    }
+
     pub fn transmit(&mut self, tag: &mut Model, apdu: &[u8]) -> Vec<u8> {
         let &[0xff, instruction, high, low, length, ref data @ ..] = apdu else { return tag.iso_command(apdu) };
         let address = usize::from(u16::from_be_bytes([high, low]));
-        let speaks = |way| self.dialect.native.contains(&way);
+        let is_felica = tag.image.layout == Layout::Type3;
         let result = match (instruction, data) {
-            (0xc2, _) if speaks(Native::Session) => Some(self.session(tag, data)),
+            (0xc2, _) if self.speaks(Wrapper::Session) => Some(self.session(tag, data)),
             _ if self.in_session => return UNSUPPORTED.into(),
             (0xca, _) => Some(tag.uid_on_air()),
-            // Identiv's readers give one page, however many are asked for.
-            (0xb0, _) => {
-                tag.read(address, if speaks(Native::Identiv) && tag.image.unit == 4 { 4 } else { length.into() })
-            }
+            (0xa4, _) if is_felica && !self.is_scm() => Some(Vec::new()),
+            (0xd6, [0x80, block, data @ .., 0]) if is_felica => tag.write((*block).into(), data).map(|()| Vec::new()),
+            (0xb0, _) => self.read(tag, address, length.into()),
             (0xd6, _) => tag.write(address, data).map(|()| Vec::new()),
-            (0x82, _) => data.try_into().ok().map(|key| self.keys.insert(low, key)).map(|_| Vec::new()),
+            (0x82, _) => self.load_key(low, data),
             (0x86, &[_, _, block, code, slot]) => {
-                let key = self.keys.get(&if self.dialect.key_slot == KeySlot::ByType { code } else { slot });
-                tag.authenticate(block.into(), if code == 0x60 { KeyType::A } else { KeyType::B }, key.copied())
-                    .map(|()| Vec::new())
+                let key = self.keys.get(&if self.is_scm() { code } else { slot });
+                let key_type = if code == 0x60 { KeyType::A } else { KeyType::B };
+                tag.authenticate(block.into(), key_type, key.copied()).map(|()| Vec::new())
             }
             (0x00, [0xd4, code @ 0x42, frame @ ..] | [0xd4, code @ 0x40, 0x01, frame @ ..])
-                if speaks(Native::Pn532) =>
+                if self.speaks(Wrapper::Pn532) =>
             {
                 let answer = tag.native(frame);
                 Some([vec![0xd5, code + 1, u8::from(answer.is_none())], answer.unwrap_or_default()].concat())
             }
-            (0x00, _) if speaks(Native::Direct) => tag.native(data),
-            (0xef, _) if speaks(Native::Identiv) => tag.native(data),
+            (0x00, _) if self.speaks(Wrapper::Direct) => tag.native(data),
+            (0xef, _) if self.speaks(Wrapper::Identiv) && !is_felica => tag.native(data),
+            (0x46 | 0x48, [first, second, list @ ..]) if self.is_scm() && is_felica => {
+                let head = [&[0, instruction & 15], &tag.uid_on_air()[..], &[1, *first, *second, low]].concat();
+                tag.native(&[&head, list].concat()).map(|answer| answer[2..].to_vec())
+            }
             _ => return UNSUPPORTED.into(),
         };
         result.map_or(FAILED.into(), |data| [&data[..], &OK].concat())
     }
 
+    fn read(&self, tag: &mut Model, address: usize, length: usize) -> Option<Vec<u8>> {
+        match tag.image.layout {
+            // They give one page or block, however many are asked for.
+            _ if self.is_scm() => tag.read(address, tag.image.unit),
+            Layout::Classic if length > BLOCK && !self.speaks(Wrapper::Direct) => None,
+            Layout::Classic => {
+                let blocks: Option<Vec<_>> =
+                    (0..length / BLOCK).map(|index| tag.read(address + index, BLOCK)).collect();
+                Some(blocks?.concat())
+            }
+            _ => tag.read(address, length),
+        }
+    }
+
+    fn load_key(&mut self, slot: u8, key: &[u8]) -> Option<Vec<u8>> {
+        if self.is_scm() != matches!(slot, 0x60 | 0x61) {
+            return None;
+        }
+        self.keys.insert(slot, key.try_into().ok()?);
+        Some(Vec::new())
+    }
+
     fn session(&mut self, tag: &mut Model, data: &[u8]) -> Vec<u8> {
         let mut reply = vec![0xc0, 3, 0, 0x90, 0];
-        for (object, value) in objects(data) {
+        for (object, value) in ber::objects(data) {
             match object {
                 0x81 | 0x82 => self.in_session = object == 0x81,
+                _ if !self.in_session => return vec![0xc0, 3, 1, 0x63, 0],
                 0x8f => tag.select(),
                 0x95 => match tag.native(value) {
                     Some(answer) => reply.extend([&[0x97, 0x81, answer.len() as u8], &answer[..]].concat()),

@@ -63,6 +63,7 @@ impl Model {
             [0x1b, ref password @ ..] => {
                 self.is_unlocked =
                     (0..PAGE).map(|index| self.config(PWD + index)).eq(password.iter().copied().map(Some));
+                self.wrong_passwords += usize::from(!self.is_unlocked);
                 [PACK, PACK + 1].into_iter().map(|at| self.config(at).filter(|_| self.is_unlocked)).collect()
             }
             _ => None,

@@ -2,8 +2,9 @@
 
 use super::model::Model;
 use crate::field::text;
+use crate::reader::ber;
 use crate::reader::link::OK;
-use crate::reader::native::objects;
+use crate::tag::chip::{Family, Type4};
 use crate::tag::layout::type4::Capabilities;
 use crate::tag::{Fact, FileRole, Layout, TagFile};
 
@@ -15,6 +16,9 @@ impl Model {
         let (Layout::Type4, &[class, instruction, p1, p2, length, ref rest @ ..]) = (self.image.layout, apdu) else {
             return vec![0x6a, 0x81];
         };
+        if self.is_deaf {
+            return vec![0x63, 0x00];
+        }
         let data = rest.get(..length.into()).unwrap_or_default();
         if class == 0x90 {
             return self
@@ -26,7 +30,7 @@ impl Model {
         let found = match (instruction, p1) {
             (0xa4, 4) => {
                 self.file = None;
-                self.in_application = !self.image.files.is_empty() && data.last() == Some(&u8::from(!is_old));
+                self.in_application = self.has_application && data.last() == Some(&u8::from(!is_old));
                 self.in_application
             }
             (0xa4, _) => {
@@ -51,11 +55,19 @@ impl Model {
         rest: &[u8],
     ) -> Option<Vec<u8>> {
         let file = self.image.file(self.file?)?;
-        let object = |wanted| objects(rest).find(|(tag, _)| *tag == wanted).map(|(_, value)| value);
+        let object = |wanted| ber::find(rest, wanted);
         let start = file.start
             + if instruction & 1 == 0 { text::big_endian(&[p1, p2]) } else { text::big_endian(object(0x54)?) };
+        // ST's chips refuse to read past their message.
+        let is_st = self.image.chip.is_some_and(|chip| matches!(chip.family, Family::Type4(Type4::StProduct(_))));
+        let readable_end = match self.image.memory.get(file.start..file.start + 2) {
+            Some(length) if is_st && self.file == Some(FileRole::Ndef) => {
+                file.end.min(file.start + 2 + text::big_endian(length))
+            }
+            _ => file.end,
+        };
         let read = |count: usize| {
-            let is_allowed = start + count <= file.end && cc.is_none_or(|cc| count <= cc.most_read);
+            let is_allowed = start + count <= readable_end && cc.is_none_or(|cc| count <= cc.most_read);
             self.image.memory.get(start..start + count).filter(|_| is_allowed).map(<[u8]>::to_vec)
         };
         match instruction {
@@ -79,21 +91,25 @@ impl Model {
 
     fn desfire_command(&mut self, code: u8, data: &[u8]) -> Option<(Vec<u8>, u8)> {
         const EXISTS: u8 = 0xde;
+        const DENIED: u8 = 0x9d;
         let version = self.image.fact(Fact::Version)?.to_vec();
         let status = match (code, data) {
             (0x60 | 0xaf, _) => {
-                self.version_part = if code == 0x60 { 0 } else { self.version_part + 1 };
-                let part = [0..7, 7..14, 14..version.len()].get(self.version_part)?.clone();
-                return Some((version.get(part)?.to_vec(), if self.version_part < 2 { 0xaf } else { 0 }));
+                let number = if code == 0x60 { 0 } else { self.version_part? + 1 };
+                self.version_part = Some(number);
+                let part = [0..7, 7..14, 14..version.len()].get(number)?.clone();
+                return Some((version.get(part)?.to_vec(), if number < 2 { 0xaf } else { 0 }));
             }
-            (0x5a, _) => 0,
+            (0x5a, id) => {
+                self.in_application = self.has_application && id != [0, 0, 0];
+                0
+            }
+            (0xca, _) if self.has_application => EXISTS,
             (0xca, _) => {
-                if self.image.files.is_empty() {
-                    0
-                } else {
-                    EXISTS
-                }
+                self.has_application = true;
+                0
             }
+            _ if !self.in_application => DENIED,
             (0xcd, &[number, ..]) if usize::from(number) <= self.image.files.len() => EXISTS,
             (0xcd, &[number, _, _, _, _, _, ref size @ ..]) => {
                 let size = text::little_endian(size).min(0x10000);

@@ -1,118 +1,151 @@
-//! MIFARE Classic: sector by sector, with the published keys and the user's own. Nothing is ever searched for.
+//! MIFARE Classic: sector by sector, and several blocks to a read where the reader can.
 
-use std::collections::HashMap;
 use std::ops::Range;
 
 use super::Driver;
-use crate::reader::link::Link;
+use super::classic_keys::{Door, KeyRing};
+use crate::reader::link::{Command, Link, Look, Outcome};
 use crate::reader::trace::Secret;
-use crate::reader::{Failure, Scope};
-use crate::tag::layout::access::{FACTORY_KEY, Key, KeyType, Keys, MAD_KEY, NDEF_KEY};
+use crate::reader::{Failure, Scope, storage};
+use crate::tag::layout::access::{Access, KeyType, Keys};
 use crate::tag::layout::classic::{self, ACCESS, BLOCK};
-use crate::tag::layout::mad;
 use crate::tag::plan::{Plan, Refusal, Step};
 use crate::tag::{Chip, Image, Layout};
 
 const BOTH: Keys = &[KeyType::A, KeyType::B];
+/// The data blocks of a small sector, which some readers take as their limit in a large one too.
+const SHORT_BURST: usize = 3;
 
-#[derive(Default)]
 pub(super) struct Classic {
     size: Option<usize>,
-    /// For each sector and key type that was tried, the key that opens it, if any does.
-    tried: HashMap<(usize, KeyType), Option<Key>>,
-    last_good: Option<Key>,
-    /// The key in the reader, with its slot.
-    loaded: Option<(KeyType, Key, u8)>,
-    open: Option<(usize, KeyType)>,
+    keys: Option<KeyRing>,
+    /// The most blocks to ask for at once. It only ever goes down.
+    burst: usize,
+}
+
+fn read_block(offset: usize, opening: Command) -> Command {
+    storage::read("block", offset / BLOCK, BLOCK).with_length(|length| length == BLOCK).after(opening)
+}
+
+fn read_trailer(sector: usize, opening: Command) -> Command {
+    read_block(classic::trailer(sector), opening).hiding(Secret::Reply)
+}
+
+fn writers(image: &Image, offset: usize) -> Keys {
+    let access = classic::access(&image.memory, classic::sector_of(offset));
+    access.map_or(&[], |access| access.writers(classic::access_group(offset)))
 }
 
 impl Classic {
     pub fn new(size: Option<usize>) -> Self {
-        Self { size, ..Self::default() }
+        Self { size, keys: None, burst: 1 }
     }
 
-    /// The likeliest first, because each wrong key costs a reselect.
-    fn candidates(&self, link: &Link<'_>, image: &Image, sector: usize, key_type: KeyType) -> Vec<Key> {
-        let has_directory = mad::announced(&image.memory).is_none_or(|directories| !directories.is_empty());
-        let expected = match sector {
-            _ if key_type == KeyType::B => None,
-            0 | 16 if has_directory => Some(MAD_KEY),
-            _ => mad::ndef_sectors(&image.memory).contains(&sector).then_some(NDEF_KEY),
+    fn keys(&mut self, link: &mut Link<'_>) -> Result<&mut KeyRing, Failure> {
+        let keys = match self.keys.take() {
+            Some(keys) => keys,
+            None => KeyRing::new(link)?,
         };
-        let all = expected.into_iter().chain(self.last_good).chain(link.credentials.keys.iter().copied()).chain([
-            FACTORY_KEY,
-            NDEF_KEY,
-            MAD_KEY,
-        ]);
-        all.fold(Vec::new(), |mut keys, key| {
-            keys.extend((!keys.contains(&key)).then_some(key));
-            keys
-        })
+        Ok(self.keys.insert(keys))
     }
 
-    fn try_key(&mut self, link: &mut Link<'_>, sector: usize, key_type: KeyType, key: Key) -> Result<bool, Failure> {
-        let is_loaded = |(loaded_type, loaded, _): &(KeyType, Key, u8)| {
-            *loaded == key && (*loaded_type == key_type || !link.has_slot_per_key_type())
-        };
-        let slot = match self.loaded.filter(is_loaded) {
-            Some((.., slot)) => slot,
-            None => self.loaded.insert((key_type, key, link.load_key(key_type, key)?)).2,
-        };
-        let opens = link.authenticate(classic::sector_range(sector).start / BLOCK, key_type, slot)?;
-        self.open = opens.then_some((sector, key_type));
-        if opens {
-            self.last_good = Some(key);
-        } else {
-            // A reset may empty the reader's key slots.
-            self.loaded = None;
+    fn fetch_trailer(&mut self, link: &mut Link<'_>, image: &mut Image, sector: usize) -> Result<(), Failure> {
+        let Some(opening) = self.keys(link)?.open(link, image, sector, BOTH)? else { return Ok(()) };
+        let Some(trailer) = link.ask(&read_trailer(sector, opening))?.answer() else { return Ok(()) };
+        let at = classic::trailer(sector);
+        let key_b = KeyType::B.offset();
+        image.memory.write(at + ACCESS, &trailer[ACCESS..key_b]);
+        if classic::access(&image.memory, sector).is_some_and(Access::exposes_key_b) {
+            image.memory.write(at + key_b, &trailer[key_b..]);
         }
-        Ok(opens)
+        Ok(())
     }
 
-    /// Opens a sector with one of `allowed`. False if no key that we have does.
-    fn open(&mut self, link: &mut Link<'_>, image: &Image, sector: usize, allowed: Keys) -> Result<bool, Failure> {
-        if allowed.iter().any(|key_type| self.open == Some((sector, *key_type))) {
-            return Ok(true);
-        }
-        for &key_type in allowed {
-            let known = self.tried.get(&(sector, key_type));
-            for key in known
-                .map_or_else(|| self.candidates(link, image, sector, key_type), |key| key.iter().copied().collect())
-            {
-                if self.try_key(link, sector, key_type, key)? {
-                    self.tried.insert((sector, key_type), Some(key));
-                    return Ok(true);
-                }
+    fn fetch_data(&mut self, link: &mut Link<'_>, image: &mut Image, sector: usize) -> Result<(), Failure> {
+        let Some(access) = classic::access(&image.memory, sector) else { return Ok(()) };
+        let readers = |offset: usize| access.readers(classic::access_group(offset));
+        let data = classic::data_range(sector);
+        for offset in data.clone().step_by(BLOCK) {
+            if image.memory.byte(offset).is_some() {
+                continue;
             }
-            self.tried.insert((sector, key_type), None);
+            let Some(opening) = self.keys(link)?.open(link, image, sector, readers(offset))? else { continue };
+            let is_alike = |next: &usize| readers(*next) == readers(offset) && image.memory.byte(*next).is_none();
+            let alike = (offset..data.end).step_by(BLOCK).take_while(is_alike).count();
+            if let Some(blocks) = self.read_blocks(link, offset, alike, opening)? {
+                image.memory.write(offset, &blocks);
+            }
         }
-        Ok(false)
+        Ok(())
     }
 
-    fn read(
+    /// At least one of `wanted` blocks, unless the tag refuses the first.
+    fn read_blocks(
         &mut self,
         link: &mut Link<'_>,
-        image: &Image,
         offset: usize,
-        allowed: Keys,
-        secret: Secret,
+        wanted: usize,
+        opening: Command,
     ) -> Result<Option<Vec<u8>>, Failure> {
-        if !self.open(link, image, classic::sector_of(offset), allowed)? {
-            return Ok(None);
+        let block = offset / BLOCK;
+        // Short bursts keep to where a small sector's would lie.
+        let most = if self.burst == SHORT_BURST { SHORT_BURST - block % 4 } else { self.burst };
+        let count = wanted.min(most);
+        if count <= 1 {
+            return Ok(link.ask(&read_block(offset, opening))?.answer());
         }
-        let data = link.read_binary("block", offset / BLOCK, BLOCK as u8, secret)?;
-        self.open = self.open.filter(|_| data.is_some());
-        Ok(data.filter(|data| data.len() == BLOCK))
+        let burst = storage::read("blocks from", block, count * BLOCK)
+            .with_length(move |length| length % BLOCK == 0 && (1..=count).contains(&(length / BLOCK)))
+            .after(opening.clone());
+        // Shorter reads give the same bytes, so a failed burst is not worth confirming.
+        if let Some(blocks) = link.ask(&burst.once())?.answer() {
+            return Ok(Some(blocks));
+        }
+        self.burst = if count > SHORT_BURST { SHORT_BURST } else { 1 };
+        self.read_blocks(link, offset, wanted, opening)
     }
 
-    fn writers(image: &Image, offset: usize) -> Keys {
-        classic::access(&image.memory, classic::sector_of(offset))
-            .map_or(&[], |access| access.writers(classic::access_group(offset)))
+    /// A trailer can shut a sector for good, so it is sent again only once its keys and bits show that it was lost.
+    fn write_trailer(&mut self, link: &mut Link<'_>, step: &Step, write: Command) -> Result<bool, Failure> {
+        let sector = classic::sector_of(step.offset);
+        let keys = self.keys(link)?;
+        let write = write.hiding(Secret::Sent(BLOCK));
+        let write = match looks_at_trailer(keys, sector, &step.data) {
+            Some(looks) => write.repeated_unless(looks),
+            None => write.once(),
+        };
+        match link.ask(&write)? {
+            Outcome::Answered(_) => {}
+            Outcome::Unanswered => return Err(Failure::WeakLink),
+            Outcome::Refused(_) | Outcome::Unsupported => return Ok(false),
+        }
+        link.forget_state();
+        for key_type in [KeyType::B, KeyType::A] {
+            if let Some(key) = step.data[key_type.offset()..].first_chunk() {
+                keys.learn(link, Door { sector, key_type }, *key);
+            }
+        }
+        Ok(true)
     }
+}
+
+/// What shows that a sector has this trailer. `None` if that takes a key which must not go into the reader.
+fn looks_at_trailer(keys: &KeyRing, sector: usize, trailer: &[u8]) -> Option<Vec<Look>> {
+    let opening =
+        |key_type: KeyType| keys.opening(Door { sector, key_type }, *trailer[key_type.offset()..].first_chunk()?);
+    let shows_key_b = Access::parse(*trailer[ACCESS..].first_chunk()?)?.exposes_key_b();
+    let readable = ACCESS..if shows_key_b { BLOCK } else { KeyType::B.offset() };
+    let expected = (0..BLOCK).map(|index| readable.contains(&index).then_some(trailer[index])).collect();
+    let mut looks = vec![Look { command: read_trailer(sector, opening(KeyType::A)?.may_be_refused()), expected }];
+    if !shows_key_b {
+        looks.push(Look { command: opening(KeyType::B)?.may_be_refused(), expected: Vec::new() });
+    }
+    Some(looks)
 }
 
 impl Driver for Classic {
     fn identify(&mut self, link: &mut Link<'_>, image: &mut Image, _: Scope) -> Result<(), Failure> {
+        self.burst = link.dialect.classic_blocks;
         image.memory.resize(self.size.unwrap_or(1024));
         if self.size.is_none() {
             self.fetch(link, image, 0..BLOCK)?;
@@ -126,27 +159,14 @@ impl Driver for Classic {
         let sector = classic::sector_of(wanted.start);
         let at = classic::trailer(sector);
         // The access bits come first, because they say which key reads the rest.
-        if image.memory.byte(at + ACCESS).is_none()
-            && let Some(trailer) = self.read(link, image, at, BOTH, Secret::Reply)?
-        {
-            image.memory.write(at + ACCESS, &trailer[ACCESS..KeyType::B.offset()]);
-            if classic::access(&image.memory, sector).is_some_and(|access| access.exposes_key_b()) {
-                image.memory.write(at + KeyType::B.offset(), &trailer[KeyType::B.offset()..]);
-            }
+        if image.memory.byte(at + ACCESS).is_none() {
+            self.fetch_trailer(link, image, sector)?;
         }
-        let access = classic::access(&image.memory, sector);
-        for offset in classic::data_range(sector).step_by(BLOCK) {
-            let allowed = access
-                .filter(|_| image.memory.byte(offset).is_none())
-                .map_or(&[][..], |access| access.readers(classic::access_group(offset)));
-            if let Some(data) = self.read(link, image, offset, allowed, Secret::None)? {
-                image.memory.write(offset, &data);
-            }
-        }
+        self.fetch_data(link, image, sector)?;
         // A key reads as zeros, so it is known only by having opened the sector.
-        for key_type in BOTH {
-            if let Some(Some(key)) = self.tried.get(&(sector, *key_type)) {
-                image.memory.write(at + key_type.offset(), key);
+        for &key_type in BOTH {
+            if let Some(key) = self.keys(link)?.key_to(Door { sector, key_type }) {
+                image.memory.write(at + key_type.offset(), &key);
             }
         }
         Ok(classic::sector_range(sector))
@@ -154,31 +174,27 @@ impl Driver for Classic {
 
     fn prepare(&mut self, link: &mut Link<'_>, image: &Image, plan: &Plan) -> Result<(), Failure> {
         for step in &plan.steps {
-            let (sector, writers) = (classic::sector_of(step.offset), Self::writers(image, step.offset));
-            let has_key =
-                writers.iter().any(|key_type| self.tried.get(&(sector, *key_type)).is_some_and(Option::is_some));
+            let sector = classic::sector_of(step.offset);
+            let writers = writers(image, step.offset);
             if writers.is_empty() {
                 return Err(Refusal::Locked(image.places(&step.range().into())).into());
             }
-            if !has_key && !self.open(link, image, sector, writers)? {
+            if self.keys(link)?.open(link, image, sector, writers)?.is_none() {
                 return Err(Refusal::KeyNeeded(format!("sector {sector} for writing")).into());
             }
         }
         Ok(())
     }
 
-    fn write(&mut self, link: &mut Link<'_>, image: &Image, step: &Step) -> Result<bool, Failure> {
+    fn write(&mut self, link: &mut Link<'_>, image: &Image, _: &Plan, step: &Step) -> Result<bool, Failure> {
         let sector = classic::sector_of(step.offset);
-        let is_trailer = step.offset == classic::trailer(sector);
-        let secret = if is_trailer { Secret::Sent(BLOCK) } else { Secret::None };
-        let is_written = self.open(link, image, sector, Self::writers(image, step.offset))?
-            && link.update_binary("block", step.offset / BLOCK, &step.data, secret)?;
-        if is_trailer || !is_written {
-            self.open = None;
+        let Some(opening) = self.keys(link)?.open(link, image, sector, writers(image, step.offset))? else {
+            return Ok(false);
+        };
+        let write = storage::write("block", step.offset / BLOCK, &step.data).after(opening);
+        if step.offset == classic::trailer(sector) {
+            return self.write_trailer(link, step, write);
         }
-        for key_type in BOTH.iter().filter(|_| is_trailer && is_written) {
-            self.tried.insert((sector, *key_type), step.data[key_type.offset()..].first_chunk().copied());
-        }
-        Ok(is_written)
+        Ok(link.ask(&write)?.is_answered())
     }
 }

@@ -1,8 +1,12 @@
-//! A driver for each tag family. It moves bytes; what they mean is the `tag` layer's business.
+//! A driver for each tag family. It moves bytes; what they mean is the `tag` layer's business, and getting a command
+//! through is the link's.
 
 mod classic;
+mod classic_keys;
+mod desfire;
 mod type1;
 mod type2;
+mod type2_size;
 mod type3;
 mod type4;
 mod type5;
@@ -37,13 +41,8 @@ pub(super) trait Driver {
         Ok(())
     }
 
-    /// False if the tag refuses.
-    fn write(&mut self, link: &mut Link<'_>, image: &Image, step: &Step) -> Result<bool, Failure>;
-
-    /// Runs after a plan's last step, before it is read back.
-    fn finish(&mut self, _link: &mut Link<'_>, _plan: &Plan) -> Result<(), Failure> {
-        Ok(())
-    }
+    /// Carries out one of `plan`'s steps on a tag that holds `image`. False if the tag refuses.
+    fn write(&mut self, link: &mut Link<'_>, image: &Image, plan: &Plan, step: &Step) -> Result<bool, Failure>;
 }
 
 pub(super) fn for_card(card: Card) -> (Layout, Box<dyn Driver>) {
@@ -71,7 +70,7 @@ impl Driver for Foreign {
         Ok(wanted)
     }
 
-    fn write(&mut self, _: &mut Link<'_>, _: &Image, _: &Step) -> Result<bool, Failure> {
+    fn write(&mut self, _: &mut Link<'_>, _: &Image, _: &Plan, _: &Step) -> Result<bool, Failure> {
         Ok(false)
     }
 }

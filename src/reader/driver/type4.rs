@@ -1,196 +1,187 @@
-//! Type 4: ISO 7816 files in the NDEF application, and creating that application on a fresh DESFire.
+//! Type 4: ISO 7816 files in the NDEF application.
 
 use std::ops::Range;
 
-use super::{Driver, NOTHING};
+use super::{Driver, NOTHING, desfire};
 use crate::field::text;
-use crate::reader::link::{Link, OK};
-use crate::reader::native::objects;
-use crate::reader::trace::Secret;
-use crate::reader::{Failure, Scope};
+use crate::reader::link::{Command, Envelope, Link, Outcome};
+use crate::reader::{Failure, Scope, ber};
 use crate::tag::layout::type4::{Capabilities, MOST_PER_APDU, SHORT_OFFSET_END};
-use crate::tag::plan::{Plan, Refusal, Step};
-use crate::tag::{Chip, Fact, FileRole, Image, TagFile};
+use crate::tag::plan::{Plan, Step};
+use crate::tag::{Chip, Fact, FileRole, Image, TagFile, recognise};
+
+type FileId = [u8; 2];
 
 const APPLICATION: [u8; 7] = [0xd2, 0x76, 0x00, 0x00, 0x85, 0x01, 0x01];
-const CC_FILE: [u8; 2] = [0xe1, 0x03];
+const CC_FILE: FileId = [0xe1, 0x03];
 const SHORTEST_CC: usize = 15;
 const LONGEST_CC: usize = 256;
 /// A CC may claim 4 GiB. No more than this is held.
 const LARGEST_FILE: usize = 1 << 20;
+/// The header of the data object that a read beyond [`SHORT_OFFSET_END`] comes in, which counts towards Le.
+const LONG_READ_OVERHEAD: usize = 3;
 
-const DESFIRE_OK: u8 = 0x00;
-const DESFIRE_MORE: u8 = 0xaf;
-const DESFIRE_EXISTS: u8 = 0xde;
+#[derive(Clone, Copy)]
+enum Mapping {
+    First,
+    /// 2.0 and 3.0.
+    Later,
+}
+
+impl Mapping {
+    fn select_application(self) -> Command {
+        let apdu = match self {
+            Self::First => [&[0, 0xa4, 4, 0, 7], &APPLICATION[..6], &[0]].concat(),
+            Self::Later => [&[0, 0xa4, 4, 0, 7], &APPLICATION[..], &[0]].concat(),
+        };
+        Command::new(Envelope::Card, "Select NDEF application", apdu)
+    }
+
+    fn select(self, file: FileId) -> Command {
+        let mode = match self {
+            Self::First => 0x00,
+            Self::Later => 0x0c,
+        };
+        let meaning = format!("Select file {}", text::hex_with(&file, ""));
+        Command::new(Envelope::Card, meaning, vec![0, 0xa4, 0, mode, 2, file[0], file[1]])
+            .after(self.select_application())
+    }
+}
 
 pub(super) struct Type4 {
     may_be_desfire: bool,
-    /// P2 of a file select: 0C from mapping 2.0 on, 00 before.
-    select_mode: u8,
+    mapping: Mapping,
     cc: Option<Capabilities>,
-    selected: Option<[u8; 2]>,
+}
+
+/// A file, and where it lies in the image.
+struct Place {
+    id: FileId,
+    range: Range<usize>,
 }
 
 impl Type4 {
     pub fn new(may_be_desfire: bool) -> Self {
-        Self { may_be_desfire, select_mode: 0x0c, cc: None, selected: None }
+        Self { may_be_desfire, mapping: Mapping::Later, cc: None }
     }
 
-    fn select_application(&mut self, link: &mut Link<'_>) -> Result<bool, Failure> {
-        self.selected = None;
-        let newer = [&[0, 0xa4, 4, 0, 7], &APPLICATION[..], &[0]].concat();
-        let older = [&[0, 0xa4, 4, 0, 7], &APPLICATION[..6], &[0]].concat();
-        for (apdu, mode) in [(newer, 0x0c), (older, 0x00)] {
-            if link.command("Select NDEF application", Secret::None, &apdu)?.is_some() {
-                self.select_mode = mode;
-                return Ok(true);
-            }
-        }
-        Ok(false)
-    }
-
-    fn select(&mut self, link: &mut Link<'_>, file: [u8; 2]) -> Result<bool, Failure> {
-        if self.selected != Some(file) {
-            let apdu = [0, 0xa4, 0, self.select_mode, 2, file[0], file[1]];
-            self.selected = link
-                .command(format_args!("Select file {}", text::hex_with(&file, "")), Secret::None, &apdu)?
-                .map(|_| file);
-        }
-        Ok(self.selected.is_some())
-    }
-
-    fn read(link: &mut Link<'_>, offset: usize, length: usize) -> Result<Option<Vec<u8>>, Failure> {
-        let meaning = format!("Read {length} bytes at {offset}");
-        let data = if offset < SHORT_OFFSET_END {
-            let apdu = |length| [&[0, 0xb0], &text::to_big_endian(offset, 2)[..], &[length]].concat();
-            match &link.send(&meaning, Secret::None, &apdu(length as u8))?[..] {
-                // The card names the length that it would accept.
-                &[0x6c, fewer] if (1..length).contains(&fewer.into()) => {
-                    link.command(&meaning, Secret::None, &apdu(fewer))?
-                }
-                reply => reply.strip_suffix(&OK).or(reply.strip_suffix(&[0x62, 0x82])).map(<[u8]>::to_vec),
-            }
+    fn ask_read(&self, link: &mut Link<'_>, file: FileId, offset: usize, length: usize) -> Result<Outcome, Failure> {
+        let apdu = if offset < SHORT_OFFSET_END {
+            [&[0, 0xb0], &text::to_big_endian(offset, 2)[..], &[length as u8]].concat()
         } else {
-            // The reply's own header counts towards Le.
-            let apdu = [&[0, 0xb1, 0, 0, 5, 0x54, 3], &text::to_big_endian(offset, 3)[..], &[length as u8]].concat();
-            link.command(&meaning, Secret::None, &apdu)?
-                .and_then(|data| Some(objects(&data).find(|(tag, _)| *tag == 0x53)?.1.to_vec()))
+            [&[0, 0xb1, 0, 0, 5, 0x54, 3], &text::to_big_endian(offset, 3)[..], &[length as u8]].concat()
         };
-        Ok(data.filter(|data| (1..=length).contains(&data.len())))
+        let meaning = format!("Read {length} bytes at {offset}");
+        link.ask(&Command::new(Envelope::Card, meaning, apdu).after(self.mapping.select(file)))
     }
 
-    /// A DESFire command in an ISO wrapper. Gives its status and data.
-    fn desfire(link: &mut Link<'_>, meaning: &str, code: u8, data: &[u8]) -> Result<Option<(u8, Vec<u8>)>, Failure> {
-        let body = if data.is_empty() { Vec::new() } else { [&[data.len() as u8], data].concat() };
-        Ok(match &link.send(meaning, Secret::None, &[&[0x90, code, 0, 0], &body[..], &[0]].concat())?[..] {
-            [data @ .., 0x91, status] => Some((*status, data.into())),
-            _ => None,
-        })
-    }
-
-    fn version(link: &mut Link<'_>) -> Result<Vec<u8>, Failure> {
-        let mut version = Vec::new();
-        for code in [0x60, DESFIRE_MORE, DESFIRE_MORE] {
-            let Some((DESFIRE_OK | DESFIRE_MORE, part)) = Self::desfire(link, "GetVersion", code, &[])? else { break };
-            version.extend(part);
+    /// Up to `length` bytes, and none if the card refuses.
+    fn read(&self, link: &mut Link<'_>, file: FileId, offset: usize, length: usize) -> Result<Vec<u8>, Failure> {
+        let mut outcome = self.ask_read(link, file, offset, length)?;
+        // The card names the length that it would accept.
+        if let Outcome::Refused(Some([0x6c, fewer])) = outcome
+            && (1..length).contains(&fewer.into())
+        {
+            outcome = self.ask_read(link, file, offset, fewer.into())?;
         }
-        Ok(version)
+        let mut data = outcome.answer().unwrap_or_default();
+        if offset >= SHORT_OFFSET_END {
+            data = ber::find(&data, 0x53).unwrap_or_default().to_vec();
+        }
+        Ok(if data.len() <= length { data } else { Vec::new() })
     }
 
-    fn read_cc(&mut self, link: &mut Link<'_>) -> Result<Vec<u8>, Failure> {
-        if !self.select_application(link)? || !self.select(link, CC_FILE)? {
-            return Ok(Vec::new());
+    /// `None` if the card has no NDEF application.
+    fn read_cc(&mut self, link: &mut Link<'_>) -> Result<Option<Vec<u8>>, Failure> {
+        for mapping in [Mapping::Later, Mapping::First] {
+            if !link.establish(&mapping.select_application())?.is_answered() {
+                continue;
+            }
+            self.mapping = mapping;
+            let mut cc = self.read(link, CC_FILE, 0, SHORTEST_CC)?;
+            // Mapping 3.0 has a longer size field.
+            if cc.get(7) == Some(&6) {
+                cc.extend(self.read(link, CC_FILE, cc.len(), 2)?);
+            }
+            return Ok(Some(cc));
         }
-        let mut cc = Self::read(link, 0, SHORTEST_CC)?.unwrap_or_default();
-        // Mapping 3.0 has a longer size field.
-        if cc.get(7) == Some(&6) {
-            cc.extend(Self::read(link, cc.len(), 2)?.unwrap_or_default());
-        }
-        Ok(cc)
+        Ok(None)
     }
 
-    /// The file that holds an offset of the image, and where that file starts in it.
-    fn locate(&self, image: &Image, offset: usize) -> Option<([u8; 2], Range<usize>)> {
+    fn locate(&self, image: &Image, offset: usize) -> Option<Place> {
         let (file, range) = image.file_ranges().find(|(_, range)| range.contains(&offset))?;
-        Some((if file.role == FileRole::Ndef { self.cc?.file.id } else { CC_FILE }, range))
+        let id = if file.role == FileRole::Ndef { self.cc?.file.id } else { CC_FILE };
+        Some(Place { id, range })
     }
 }
 
 impl Driver for Type4 {
     fn identify(&mut self, link: &mut Link<'_>, image: &mut Image, scope: Scope) -> Result<(), Failure> {
         if self.may_be_desfire && scope != Scope::Message {
-            let version = Self::version(link)?;
+            let version = desfire::version(link)?;
             image.set_fact(Fact::Version, &version);
             image.chip = Chip::with_type4_version(&version);
         }
-        let cc = self.read_cc(link)?;
-        // A CC of zeros is a DESFire whose formatting was cut off.
-        if cc.iter().all(|byte| *byte == 0) {
-            image.description = Some("Smart card (bank card, pass or ID)".into());
-            return Ok(());
-        }
+        let cc = match self.read_cc(link)? {
+            // A CC of zeros is a DESFire whose formatting was cut off.
+            Some(cc) if cc.iter().any(|byte| *byte != 0) => cc,
+            cc => {
+                let kind =
+                    if cc.is_some() { "Card with no readable CC file" } else { "Smart card (bank card, pass or ID)" };
+                image.description = Some(image.chip.map_or(kind, |chip| chip.name).into());
+                return Ok(());
+            }
+        };
         self.cc = Capabilities::parse(&cc);
-        image.files.push(TagFile::capabilities(self.cc.map_or(0, |cc| cc.length.min(LONGEST_CC)).max(cc.len())));
-        image.files.extend(self.cc.map(|cc| TagFile::ndef(cc.reach().min(LARGEST_FILE))));
+        let stated_length = self.cc.map_or(0, |cc| cc.length.min(LONGEST_CC));
+        image.files.push(TagFile::capabilities(stated_length.max(cc.len())));
+        if let Some(cc) = self.cc {
+            image.files.push(TagFile::ndef(cc.reach().min(LARGEST_FILE)));
+        }
         image.memory.resize(image.files.iter().map(|file| file.len).sum());
         image.memory.write(0, &cc);
+        recognise::identify(image);
         Ok(())
     }
 
     fn fetch(&mut self, link: &mut Link<'_>, image: &mut Image, wanted: Range<usize>) -> Result<Range<usize>, Failure> {
-        let Some((file, range)) = self.locate(image, wanted.start) else { return Ok(wanted) };
-        let offset = wanted.start - range.start;
+        let Some(file) = self.locate(image, wanted.start) else { return Ok(wanted) };
+        let offset = wanted.start - file.range.start;
+        let remaining = wanted.end.min(file.range.end) - wanted.start;
+        let overhead = if offset < SHORT_OFFSET_END { 0 } else { LONG_READ_OVERHEAD };
         let most = self.cc.map_or(0, |cc| cc.most_read).clamp(SHORTEST_CC, MOST_PER_APDU);
-        let length =
-            (wanted.end.min(range.end) - wanted.start + if offset < SHORT_OFFSET_END { 0 } else { 3 }).min(most);
-        let mut data = if self.select(link, file)? { Self::read(link, offset, length)? } else { None };
-        // A phone refuses to read past its message, so the length is asked for on its own.
-        if let (None, 0, Some(cc), true) = (&data, offset, self.cc, self.selected.is_some()) {
-            data = Self::read(link, 0, cc.file.width)?;
+        let mut data = self.read(link, file.id, offset, (remaining + overhead).min(most))?;
+        // Phones and ST's chips refuse to read past their message, so the length is asked for on its own.
+        if let Some(cc) = self.cc
+            && offset == 0
+            && data.is_empty()
+        {
+            data = self.read(link, file.id, 0, cc.file.width)?;
         }
-        let Some(data) = data else { return Ok(wanted.start..range.end) };
-        image.memory.write(wanted.start, &data[..data.len().min(range.end - wanted.start)]);
+        if data.is_empty() {
+            return Ok(wanted.start..file.range.end);
+        }
+        data.truncate(file.range.end - wanted.start);
+        image.memory.write(wanted.start, &data);
         Ok(NOTHING)
     }
 
     fn begin(&mut self, link: &mut Link<'_>, plan: &Plan) -> Result<(), Failure> {
-        let Some(cc_range) = plan.target.file(FileRole::Capabilities).filter(|_| plan.creates_application) else {
+        if !plan.creates_application {
             return Ok(());
-        };
+        }
+        let cc_range = plan.target.file(FileRole::Capabilities).unwrap_or_default();
         let cc = &plan.target.memory.zero_filled()[cc_range];
         self.cc = Capabilities::parse(cc);
-        let size = |bytes: usize| bytes.to_le_bytes()[..3].to_vec();
-        let file = |number: u8, id: u8, bytes| [vec![number, id, 0xe1, 0, 0xee, 0xee], size(bytes)].concat();
-        let data = |number: u8, bytes: &[u8]| [&[number, 0, 0, 0], &size(bytes.len())[..], bytes].concat();
-        // The CC goes last: until it is there, the card is plainly unformatted and this can be run again.
-        let commands = [
-            ("Select card", 0x5a, vec![0, 0, 0]),
-            ("Create application", 0xca, [&[1, 0, 0, 0x0f, 0x21, 0x05, 0xe1], &APPLICATION[..]].concat()),
-            ("Select application", 0x5a, vec![1, 0, 0]),
-            ("Create CC file", 0xcd, file(1, 0x03, cc.len())),
-            ("Create NDEF file", 0xcd, file(2, 0x04, self.cc.map_or(0, |cc| cc.file.size))),
-            ("Write NLEN", 0x3d, data(2, &[0, 0])),
-            ("Write CC", 0x3d, data(1, cc)),
-        ];
-        for (meaning, code, data) in commands {
-            match Self::desfire(link, meaning, code, &data)? {
-                Some((DESFIRE_OK, _)) => {}
-                // Only an application that already answers to the NDEF name is ours to finish.
-                Some((DESFIRE_EXISTS, _)) if code != 0xca || self.select_application(link)? => {}
-                _ => {
-                    return Err(Refusal::Unformattable(
-                        "the card is not as it left the factory: it is full, in use, or needs its master key",
-                    )
-                    .into());
-                }
-            }
-        }
-        self.select_application(link).map(drop)
+        self.mapping = Mapping::Later;
+        let file_size = self.cc.map_or(0, |cc| cc.file.size);
+        desfire::create_application(link, &APPLICATION, &self.mapping.select_application(), cc, file_size)
     }
 
-    fn write(&mut self, link: &mut Link<'_>, image: &Image, step: &Step) -> Result<bool, Failure> {
-        let Some((file, range)) = self.locate(image, step.offset) else { return Ok(false) };
-        let (offset, length) = (step.offset - range.start, step.data.len() as u8);
+    fn write(&mut self, link: &mut Link<'_>, image: &Image, _: &Plan, step: &Step) -> Result<bool, Failure> {
+        let Some(file) = self.locate(image, step.offset) else { return Ok(false) };
+        let offset = step.offset - file.range.start;
+        let length = step.data.len() as u8;
         let apdu = if offset < SHORT_OFFSET_END {
             [&[0, 0xd6], &text::to_big_endian(offset, 2)[..], &[length], &step.data].concat()
         } else {
@@ -198,12 +189,7 @@ impl Driver for Type4 {
             let body = [&[0x54, 3], &text::to_big_endian(offset, 3)[..], header, &step.data].concat();
             [&[0, 0xd7, 0, 0, body.len() as u8], &body[..]].concat()
         };
-        if self.select(link, file)?
-            && link.command(format_args!("Write {length} bytes at {offset}"), Secret::None, &apdu)?.is_some()
-        {
-            return Ok(true);
-        }
-        // Some readers answer for a card that has left with an error status of their own.
-        link.reselect().map(|()| false)
+        let write = Command::new(Envelope::Card, format!("Write {length} bytes at {offset}"), apdu);
+        Ok(link.ask(&write.after(self.mapping.select(file.id)))?.is_answered())
     }
 }

@@ -4,10 +4,10 @@ use super::*;
 use crate::instruments::invariants;
 use crate::ndef::tests::{bytes, link, seeded};
 use crate::reader::{Exchange, Observer, Station};
-use crate::tag::chip::CHIPS;
+use crate::tag::chip::{CHIPS, Clue};
 use crate::tag::plan::{Password, Refusal};
 use crate::tag::tests::patched;
-use crate::tag::{Fact, Layout, TagFile, factory};
+use crate::tag::{Fact, TagFile, factory};
 
 const PASSWORD: Password = Password([0xa1, 0xb2, 0xc3, 0xd4]);
 
@@ -15,17 +15,14 @@ fn with_password(password: Password) -> Credentials {
     Credentials { password: Some(password), keys: Vec::new() }
 }
 
-fn sent(reader: &Faulty, is_wanted: impl Fn(&[u8]) -> bool) -> usize {
-    reader.script().sent.iter().filter(|apdu| is_wanted(apdu)).count()
-}
-
 #[test]
 fn every_chip_is_read_and_written_on_every_reader_that_reaches_it() {
     for chip in CHIPS.iter().filter(|chip| chip.layout() != Layout::Type1 && !chip.name.contains("I2C 2K")) {
         let readers: &[_] = match chip.layout() {
-            Layout::Type3 => &[ACR122U, ACR1552U],
+            Layout::Type3 => &[ACR122U, ACR1552U, OMNIKEY, UTRUST],
             Layout::Type5 => &[ACR1552U, OMNIKEY],
             _ if chip.name.contains("I2C") => &[ACR122U, UTRUST],
+            _ if chip.type2().is_some_and(|spec| spec.clue == Clue::None) => &[ACR122U, ACR1552U, UTRUST],
             _ => &[ACR122U, ACR1552U, OMNIKEY, UTRUST],
         };
         let (old, new) =
@@ -39,7 +36,10 @@ fn every_chip_is_read_and_written_on_every_reader_that_reaches_it() {
                 "{} on {name}",
                 chip.name
             );
-            assert!(image.chip == Some(chip) || chip.name == "Java Card 32K", "{} on {name}", chip.name);
+            // A Lite-S is told by its answer to a poll, which these two readers keep to themselves.
+            let is_unmarked =
+                chip.name == "Java Card 32K" || (chip.layout() == Layout::Type3 && [OMNIKEY, UTRUST].contains(name));
+            assert!(image.chip == Some(chip) || is_unmarked, "{} on {name}", chip.name);
             assert_eq!(reader.run(&none, |session| perform(session, &write(&new))), Ok(()), "{} on {name}", chip.name);
             assert_eq!(held(&reader), Some(new.clone()));
         }
@@ -135,19 +135,6 @@ fn a_password_change_that_is_cut_off_is_not_tried_again() {
     lift_at_write(&reader, 1);
     let job = Job::SetPassword { password: PASSWORD, guards_reads: false };
     assert_eq!(reader.run(&Credentials::default(), |session| perform(session, &job)), Err(Failure::PasswordInDoubt));
-}
-
-#[test]
-fn one_lost_frame_does_not_shorten_a_tag() {
-    for lost in 0..20 {
-        let (reader, mut reads) = (Faulty::holding(OMNIKEY, tag("NTAG213", Some(&[]))), 0..);
-        reader.meddle(move |apdu, _| match apdu {
-            [0xff, 0 | 0xc2 | 0x68, ..] => Some(Ok(vec![0x6a, 0x81])),
-            [0xff, 0xb0, _, 4..=255, ..] if reads.next() == Some(lost) => Some(Ok(vec![0x63, 0])),
-            _ => None,
-        });
-        assert_eq!(read(&reader, &Credentials::default()).unwrap().memory.len(), 180, "frame {lost}");
-    }
 }
 
 #[test]

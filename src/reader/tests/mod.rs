@@ -1,11 +1,15 @@
+mod chips;
 mod drivers;
+mod quirks;
+mod spoiled;
 mod worker;
 
 use super::demo::tags;
+use super::dialect::DEMO_READER;
 use super::faulty::Faulty;
 use super::{Credentials, Failure, Scope, Session};
-use crate::tag::plan::{Job, WriteOptions};
-use crate::tag::{Analysis, Chip, Image};
+use crate::tag::plan::{Consent, Job, WriteOptions};
+use crate::tag::{Analysis, Chip, Image, Layout};
 
 pub(crate) const ACR122U: &str = "ACS ACR122U PICC Interface";
 const ACR1552U: &str = "ACS ACR1552 1S CL Reader PICC";
@@ -35,6 +39,10 @@ pub(crate) fn held(reader: &Faulty) -> Option<Vec<u8>> {
     Analysis::of(&reader.demo.image(0)).message
 }
 
+fn sent(reader: &Faulty, is_wanted: impl Fn(&[u8]) -> bool) -> usize {
+    reader.script().sent.iter().filter(|apdu| is_wanted(apdu)).count()
+}
+
 pub(crate) fn is_write(apdu: &[u8]) -> bool {
     matches!(apdu, [_, 0xd6 | 0xd7, ..])
 }
@@ -42,8 +50,10 @@ pub(crate) fn is_write(apdu: &[u8]) -> bool {
 /// Lifts the tag when it is about to take its write number `count`, from 0.
 pub(crate) fn lift_at_write(reader: &Faulty, count: usize) {
     let mut writes = 0..;
-    reader.meddle(move |apdu, demo| {
-        (is_write(apdu) && writes.next() == Some(count)).then(|| demo.place(None));
+    reader.meddle(move |apdu, scene| {
+        if is_write(apdu) && writes.next() == Some(count) {
+            scene.demo.place(None);
+        }
         None
     });
 }

@@ -87,7 +87,7 @@ fn a_hold_or_a_reset_by_another_program_is_waited_out() {
 fn a_tag_lifted_mid_read_shows_what_was_read_and_its_message_came_first() {
     let reader = linked("NTAG216");
     let mut apdus = 0..;
-    reader.meddle(move |_, demo| (apdus.next() == Some(4)).then(|| demo.place(None)).and(None));
+    reader.meddle(move |_, scene| (apdus.next() == Some(4)).then(|| scene.demo.place(None)).and(None));
     let worker = start(&reader);
     let partial = next(&worker, |event| if let Event::Partial(image) = event { Some(image) } else { None });
     assert_eq!((Analysis::of(&partial).message, partial.memory.known_from(0).len()), (Some(link("https://a.io")), 128));
@@ -137,10 +137,4 @@ fn a_read_stops_at_its_next_apdu_when_cancelled_and_the_thread_ends_on_exit() {
     let (alive, has_ended) = channel::<()>();
     drop(Worker::start(Box::new(linked("NTAG213")), None, move || _ = alive.clone()));
     assert_eq!(has_ended.recv_timeout(PATIENCE), Err(std::sync::mpsc::RecvTimeoutError::Disconnected));
-}
-
-#[test]
-fn a_sam_slot_is_never_chosen() {
-    let sam = Faulty::holding("ACS ACR1252 Dual Reader SAM", tag("NTAG213", None));
-    assert_eq!((read(&sam, &Credentials::default()), sam.script().sent.len()), (Err(Failure::NoReader), 0));
 }

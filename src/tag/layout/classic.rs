@@ -14,6 +14,9 @@ pub(crate) const BLOCK: usize = 16;
 pub(crate) const ACCESS: usize = 6;
 pub(crate) const GPB: usize = 9;
 
+/// Proxmark3 saves a Classic EV1 1K with the two further sectors that hold its signature.
+pub(crate) const EV1_DUMP: usize = 72 * BLOCK;
+
 const SMALL_SECTORS: usize = 32;
 const MOST_SECTORS: usize = 40;
 
@@ -60,6 +63,9 @@ pub(crate) fn uid_length(image: &Image) -> usize {
 
 /// The size of the chip that some sectors came from. Unread sectors leave no trace, so block 0's SAK is asked.
 pub(crate) fn size_by_sak(memory: &Memory) -> usize {
+    if memory.len() == EV1_DUMP && memory.byte(5) != Some(0x18) {
+        return EV1_DUMP;
+    }
     let has_short_uid = memory.get(0..5).is_some_and(|head| xor(head) == 0);
     let least = match memory.byte(if has_short_uid { 5 } else { 7 }).map(|sak| sak & 0x7f) {
         Some(0x09) => 320,
@@ -102,7 +108,12 @@ pub(in crate::tag) fn decode(survey: &mut Survey<'_>) {
         sectors.clone().map(|sector| sector_field(survey, sector, &explained, ndef.contains(&sector))).collect();
     survey.push_group("Sectors", format!("{}, with their keys and access bits", sectors.len()), children);
     let padding = field::uncovered(&survey.out.tree, &(0..survey.memory.len()).into());
-    survey.push(survey.field("Padding", padding, Role::Unused, |bytes| text::count(bytes.len(), "byte")));
+    if survey.memory.len() == EV1_DUMP {
+        survey.push(survey.hex("Signature sectors", padding, Role::Identity));
+        survey.guard(sector_range(sectors.end).start..EV1_DUMP, Guard::Factory);
+    } else {
+        survey.push(survey.field("Padding", padding, Role::Unused, |bytes| text::count(bytes.len(), "byte")));
+    }
 }
 
 fn manufacturer_block(survey: &mut Survey<'_>) {

@@ -8,6 +8,7 @@ pub(crate) mod mad;
 pub(super) mod type1;
 pub(crate) mod type2;
 pub(crate) mod type2_config;
+mod type2_locks;
 pub(crate) mod type3;
 pub(crate) mod type4;
 pub(crate) mod type5;

@@ -1,13 +1,11 @@
 //! Type 2 (NTAG, Ultralight): four-byte pages, with the UID, lock bits and CC in the first four.
 
-use std::ops::Range;
-
-use super::{capabilities, type2_config};
-use crate::field::{Code, Field, Fix, Label, Ranges, Role, text};
-use crate::tag::chip::{Config, Type2};
+use super::{capabilities, type2_config, type2_locks};
+use crate::field::{self, Code, Field, Fix, Label, Ranges, Role, Severity, text};
+use crate::tag::chip::{Config, NXP, Type2};
 use crate::tag::survey::Survey;
-use crate::tag::tlv::{self, Area, LockControl};
-use crate::tag::{Guard, Image};
+use crate::tag::tlv::{self, Area, Controls};
+use crate::tag::{Fact, Guard, Image, State};
 
 pub(crate) const PAGE: usize = 4;
 pub(crate) const STATIC_LOCK: usize = 10;
@@ -17,6 +15,8 @@ pub(crate) const USER_START: usize = 16;
 pub(crate) const REACHABLE_END: usize = 256 * PAGE;
 /// The pages before this have their lock bits in the header.
 pub(crate) const STATIC_END: usize = 16 * PAGE;
+/// Bytes 7 to 9 of an NTAG I2C.
+pub(crate) const I2C_INTERNAL: [u8; 3] = [0x00, 0x44, 0x00];
 const CASCADE_TAG: u8 = 0x88;
 
 fn spec(image: &Image) -> Option<&'static Type2> {
@@ -24,7 +24,15 @@ fn spec(image: &Image) -> Option<&'static Type2> {
 }
 
 fn is_i2c(image: &Image) -> bool {
-    spec(image).is_some_and(|spec| spec.config == Config::I2c)
+    match spec(image) {
+        Some(spec) => spec.config == Config::I2c,
+        None => has_i2c_header(image.memory.known_from(0)),
+    }
+}
+
+/// An NTAG I2C has its UID in one piece, and these bytes where others have a check byte.
+pub(crate) fn has_i2c_header(bytes: &[u8]) -> bool {
+    bytes.first() == Some(&NXP) && bytes.get(7..STATIC_LOCK) == Some(&I2C_INTERNAL) && !check_bytes_hold(bytes)
 }
 
 pub(crate) fn uid_ranges(image: &Image) -> Ranges {
@@ -44,50 +52,75 @@ pub(crate) fn check_bytes_hold(bytes: &[u8]) -> bool {
     bytes.first_chunk().is_some_and(|head| check_bytes(head).iter().all(|(offset, byte)| head[*offset] == *byte))
 }
 
-/// Where user memory ends. An unknown chip larger than an Ultralight is taken to end in five pages of
-/// lock and configuration bytes, as nearly all do.
+/// Where user memory ends at the latest. An unknown chip that is larger than an Ultralight keeps at least five pages
+/// for itself, and may keep many more, so this is never a reason to write anywhere.
 pub(crate) fn user_end(image: &Image) -> usize {
-    let guess = image.memory.len().saturating_sub(5 * PAGE).max(STATIC_END.min(image.memory.len()));
-    spec(image).map_or(guess, |spec| spec.user_end * PAGE)
+    let latest = image.memory.len().saturating_sub(5 * PAGE).max(STATIC_END.min(image.memory.len()));
+    spec(image).map_or(latest, |spec| spec.user_end * PAGE)
 }
 
 pub(in crate::tag) fn decode(survey: &mut Survey<'_>) {
-    let (image, spec) = (survey.image, spec(survey.image));
     header(survey);
-    let user_end = user_end(image);
-    let mut locks = Vec::new();
-    if let Some(size) = capabilities::decode(survey, CC, |size| usize::from(size) * 8, &(USER_START..user_end).into()) {
-        let declared_end = USER_START + size;
-        let end = if spec.is_some() { declared_end.min(user_end) } else { declared_end };
-        let spare = (end..if spec.is_some() { user_end } else { end }).into();
-        // What is missing from a partial dump cannot be lock bytes that a write would hit.
-        let write_limit = if declared_end > image.memory.len() && image.fact(crate::tag::Fact::Atr).is_none() {
-            end
-        } else {
-            user_end
-        };
-        locks = tlv::decode(survey, Area { ranges: (USER_START..end).into(), spare, write_limit });
-        check_size(survey, size);
+    let user_memory = Ranges::from(USER_START..user_end(survey.image));
+    let declared = capabilities::decode(survey, CC, |size| usize::from(size) * 8, &user_memory);
+    match spec(survey.image) {
+        Some(spec) => known_chip(survey, spec, declared),
+        None => unknown_chip(survey, declared),
     }
-    let unused = crate::field::uncovered(&survey.out.tree, &(USER_START..user_end).into());
-    if spec.is_some() && survey.out.slot.is_some() {
+}
+
+fn known_chip(survey: &mut Survey<'_>, spec: &Type2, declared: Option<usize>) {
+    let user_end = spec.user_end * PAGE;
+    let mut controls = Controls::default();
+    if let Some(size) = declared {
+        let end = (USER_START + size).min(user_end);
+        let area = Area { ranges: (USER_START..end).into(), spare: (end..user_end).into(), write_limit: user_end };
+        controls = tlv::decode(survey, area);
+        check_size(survey, spec, size, &controls);
+    }
+    let unused = field::uncovered(&survey.out.tree, &(USER_START..user_end).into());
+    if survey.out.slot.is_some() {
         survey.push(survey.hex("Beyond the data area", unused, Role::Unused));
     } else {
-        survey.remainder(&unused, "Other data").into_iter().for_each(|field| survey.push(field));
+        survey.push_remainder(&unused);
     }
-    match spec {
-        Some(spec) => {
-            locks.iter().for_each(|lock| check_lock_control(survey, spec, lock));
-            if let Some(lock) = &spec.dynamic_lock {
-                dynamic_lock(survey, user_end, lock.pages_per_bit * PAGE);
-            }
-            type2_config::decode(survey, spec);
-        }
-        None => {
-            locks.iter().for_each(|lock| declared_lock(survey, lock));
-            survey.guard(user_end..usize::MAX, Guard::Configuration);
+    type2_locks::decode(survey, spec, &controls.locks);
+    type2_config::decode(survey, spec);
+}
+
+fn unknown_chip(survey: &mut Survey<'_>, declared: Option<usize>) {
+    let image = survey.image;
+    let user_end = user_end(image);
+    let is_from_reader = image.fact(Fact::Atr).is_some();
+    let mut controls = Controls::default();
+    if let Some(size) = declared {
+        let end = USER_START + size;
+        let is_short = end > image.memory.len();
+        // What is missing from a partial dump cannot be lock bytes that an edit would hit.
+        let write_limit = if is_short && !is_from_reader { end } else { user_end };
+        controls = tlv::decode(survey, Area { write_limit, ..Ranges::from(USER_START..end).into() });
+        if is_short && is_from_reader && image.memory.unknown_ranges().is_empty() {
+            let has = image.memory.len().saturating_sub(USER_START);
+            let text = format!(
+                "The capability container declares {size} bytes, but only {has} can be read. A password or the reader may hide the rest."
+            );
+            survey.report(Code::CcTooLarge, CC + 2, text);
         }
     }
+    survey.doubt_from(proven_end(survey));
+    survey.push_remainder(&field::uncovered(&survey.out.tree, &(USER_START..user_end).into()));
+    for lock in &controls.locks {
+        type2_locks::decode_declared(survey, lock);
+    }
+    survey.guard(user_end..usize::MAX, Guard::Configuration);
+}
+
+/// Every Type 2 chip has user memory as far as page 15. Beyond that, only a sound message shows that a page holds data.
+fn proven_end(survey: &Survey<'_>) -> usize {
+    let has_errors = survey.findings.0.iter().any(|finding| finding.severity() == Severity::Error);
+    let is_sound = survey.out.state == State::Message && !has_errors;
+    let message_end = survey.out.message_place.end().filter(|_| is_sound).unwrap_or(0);
+    message_end.next_multiple_of(PAGE).min(user_end(survey.image)).max(STATIC_END)
 }
 
 pub(super) fn lock_bit(field: Field, byte: u8, mask: u8, label: impl Into<Label>) -> Field {
@@ -133,101 +166,24 @@ pub(super) fn wrong_check_byte(survey: &mut Survey<'_>, offset: usize, wanted: u
     survey.report(Code::UidCheckByte, offset, text).offer("Correct the check byte", Fix::Patch(vec![(offset, wanted)]));
 }
 
-fn check_size(survey: &mut Survey<'_>, declared: usize) {
-    let image = survey.image;
-    let (Some(chip), Some(spec)) = (image.chip, spec(image)) else {
-        let has = image.memory.len().saturating_sub(USER_START);
-        if declared > has && image.fact(crate::tag::Fact::Atr).is_some() && image.memory.unknown_ranges().is_empty() {
-            let text = format!(
-                "The capability container declares {declared} bytes, but only {has} can be read. A password may hide the rest."
-            );
-            survey.report(Code::CcTooLarge, CC + 2, text);
-        }
-        return;
-    };
+fn check_size(survey: &mut Survey<'_>, spec: &Type2, declared: usize, controls: &Controls) {
+    let name = survey.image.chip_name();
+    let user_end = spec.user_end * PAGE;
     let usual = usize::from(spec.cc_size) * 8;
-    let real = (spec.user_end * PAGE - USER_START).max(usual);
-    let (code, text) = match declared {
-        _ if declared > real => {
-            (Code::CcTooLarge, format!("but {} has {real}. A phone may write past its end.", chip.name))
-        }
-        _ if declared < usual => {
-            (Code::CcTooSmall, format!("where {} has {usual}. Phones will not use the rest.", chip.name))
-        }
-        _ => return,
-    };
-    let text = format!("The capability container declares {declared} bytes, {text}");
-    survey.report(code, CC + 2, text).offer(format!("Declare {usual} bytes"), Fix::Patch(vec![(CC + 2, spec.cc_size)]));
-}
-
-fn check_lock_control(survey: &mut Survey<'_>, spec: &Type2, lock: &LockControl) {
-    let real = spec.dynamic_lock.as_ref().map(|_| spec.user_end * PAGE);
-    if real == Some(lock.bytes.start) {
+    let real = user_end - USER_START;
+    let has_gap = spec.is_i2c_plus() && spec.has_second_sector();
+    let gap = Ranges::from(user_end..survey.memory.len().min(REACHABLE_END));
+    let (code, consequence) = if declared < usual {
+        (Code::CcTooSmall, format!("where {name} has {usual}. Phones will not use the rest."))
+    } else if declared <= real || (has_gap && gap.without(&controls.reserved).is_empty()) {
         return;
-    }
-    let truth = real.map_or("has none".into(), |real| format!("has them at {}", survey.image.place(real)));
-    let declared = survey.image.place(lock.bytes.start);
-    let text = format!(
-        "The Lock Control TLV puts the lock bits at {declared}, but this chip {truth}. A phone that locks the tag would set the wrong bytes."
-    );
-    let (label, bytes) = if spec.lead.is_empty() {
-        ("Replace it with padding", &[tlv::NULL; 5][..])
+    } else if has_gap {
+        (Code::CcTooLarge, "and no TLV keeps the lock and password pages out. A phone may write over them.".into())
     } else {
-        ("Use the chip's own", spec.lead)
+        (Code::CcTooLarge, format!("but {name} has {real}. A phone may write past its end."))
     };
-    let fix = Fix::Patch(lock.tlv.offsets().zip(bytes.iter().copied()).collect());
-    survey.report(Code::LockTlvMismatch, lock.value.clone(), text).offer(label, fix);
-}
-
-/// The bytes that each dynamic lock bit guards, as far as `end`.
-fn lock_spans(bytes_per_bit: usize, end: usize) -> impl Iterator<Item = Range<usize>> {
-    (STATIC_END..end).step_by(bytes_per_bit).map(move |start| start..(start + bytes_per_bit).min(end))
-}
-
-fn note_locked(survey: &mut Survey<'_>, at: usize, spans: &[Range<usize>]) {
-    let is_set = |bit: usize| survey.memory.byte(at + bit / 8).is_some_and(|byte| byte >> (bit % 8) & 1 != 0);
-    let locked = spans.iter().enumerate().filter(|(bit, _)| is_set(*bit)).map(|(_, span)| span.clone());
-    survey.out.locked = survey.out.locked.iter().chain(locked).collect();
-}
-
-fn dynamic_lock(survey: &mut Survey<'_>, at: usize, bytes_per_bit: usize) {
-    let image = survey.image;
-    let spans: Vec<_> = lock_spans(bytes_per_bit, at).take(16).collect();
-    let pages = |span: Range<usize>| image.places(&span.into());
-    let mut children = Vec::new();
-    for index in 0..2 {
-        children.push(survey.bits(format!("Lock byte {}", index + 2), at + index, |field, byte| {
-            let bits = spans.iter().skip(index * 8).take(8).enumerate().rev();
-            bits.fold(field, |field, (bit, span)| {
-                lock_bit(field, byte, 1 << bit, text::capitalised(&pages(span.clone())))
-            })
-        }));
-    }
-    children.push(survey.bits("Lock byte 4", at + 2, |field, byte| {
-        spans.chunks(2).enumerate().rev().fold(field, |field, (bit, pair)| {
-            let label = format!("Freeze locks of {}", pages(pair[0].start..pair[pair.len() - 1].end));
-            field.bits(1 << bit, label, if byte >> bit & 1 == 0 { "no" } else { "yes" })
-        })
-    }));
-    children.push(survey.hex("Reserved", at + 3, Role::Unused));
-    note_locked(survey, at, &spans);
-    let locked = survey.out.locked.without(&(0..STATIC_END).into());
-    let summary = match survey.memory.get(at..at + 2) {
-        None => "not read".into(),
-        Some(_) if locked.is_empty() => "nothing locked".into(),
-        Some(_) => format!("{} locked", image.places(&locked)),
-    };
-    survey.push_group("Dynamic lock bits", summary, children);
-    survey.guard(at..at + PAGE, Guard::Lock);
-}
-
-/// On a chip that is not in the table, the Lock Control TLV is all there is to go by.
-fn declared_lock(survey: &mut Survey<'_>, lock: &LockControl) {
-    let spans: Vec<_> = lock_spans(lock.bytes_per_bit, lock.bytes.start).take(lock.bits).collect();
-    note_locked(survey, lock.bytes.start, &spans);
-    let unexplained = crate::field::uncovered(&survey.out.tree, &lock.bytes.clone().into());
-    survey.push(survey.hex("Dynamic lock bits", unexplained, Role::Control));
-    survey.guard(lock.bytes.clone(), Guard::Lock);
+    let text = format!("The capability container declares {declared} bytes, {consequence}");
+    survey.report(code, CC + 2, text).offer(format!("Declare {usual} bytes"), Fix::Patch(vec![(CC + 2, spec.cc_size)]));
 }
 
 /// The GET_VERSION answer, byte by byte.

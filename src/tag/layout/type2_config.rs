@@ -3,9 +3,9 @@
 use std::ops::Range;
 
 use super::type2::PAGE;
-use crate::field::{Code, Field, Role, text};
+use crate::field::{Code, Field, Ranges, Role, text};
 use crate::ndef::placeholder::Mirror;
-use crate::tag::chip::{Config, Type2};
+use crate::tag::chip::{Config, Mirroring, Type2};
 use crate::tag::survey::Survey;
 use crate::tag::{Guard, Image};
 
@@ -28,25 +28,34 @@ pub(crate) const FACTORY_PASSWORD: [u8; 4] = [0xff; 4];
 
 /// The mirror that is switched on, and the bytes it overlays.
 pub(crate) fn active_mirror(image: &Image) -> Option<(Mirror, Range<usize>)> {
-    let chip = image.chip.filter(|chip| chip.type2().is_some_and(|spec| spec.config == Config::PasswordAndMirror))?;
+    let chip = image.chip?;
     let [settings, _, page, _] = image.memory.array(chip.password_config()?)?;
-    let mirror = Mirror::ALL.into_iter().find(|mirror| *mirror as u8 == settings >> 6)?;
+    let mirror = match chip.type2()?.mirroring() {
+        Mirroring::Uid => Mirror::Uid,
+        Mirroring::UidAndCounter => Mirror::ALL.into_iter().find(|mirror| *mirror as u8 == settings >> 6)?,
+        Mirroring::None | Mirroring::Unexplained => return None,
+    };
     let start = usize::from(page) * PAGE + usize::from(settings >> 4 & 3);
     let range = start..start + mirror.filler().len();
     (page > 3 && range.end <= super::type2::user_end(image)).then_some((mirror, range))
 }
 
 pub(super) fn decode(survey: &mut Survey<'_>, spec: &Type2) {
-    let start = (spec.user_end + usize::from(spec.dynamic_lock.is_some())) * PAGE;
+    let start = spec.config_start();
     match spec.config {
         Config::None => {}
-        Config::Password | Config::PasswordAndMirror => password_pages(survey, start, spec.config),
+        Config::Password(_) => {
+            password_pages(survey, start, spec);
+            unexplained_pages(survey, start + PACK + PAGE);
+        }
+        Config::Aes => aes_pages(survey, start),
+        Config::Unexplained => unexplained_pages(survey, start),
         Config::Counter => survey.push(counter(survey, start)),
         Config::TripleDes => triple_des_pages(survey, start),
         Config::I2c => {
             let is_plus = spec.is_i2c_plus();
             if is_plus {
-                password_pages(survey, start, Config::I2c);
+                password_pages(survey, start, spec);
             }
             let start = start + if is_plus { PACK + PAGE } else { 0 };
             let registers = survey.remainder(&(start..survey.memory.len()).into(), "Registers");
@@ -55,6 +64,14 @@ pub(super) fn decode(survey: &mut Survey<'_>, spec: &Type2) {
         }
     }
     survey.guard(start..usize::MAX, Guard::Configuration);
+}
+
+/// They may hold keys, and nothing says what a change to them would do.
+fn unexplained_pages(survey: &mut Survey<'_>, start: usize) {
+    let range = start..survey.image.chip.map_or(start, |chip| chip.size).min(survey.memory.len());
+    let holds_something = survey.memory.cells(range.clone()).flatten().any(|byte| byte != 0);
+    survey.push(survey.hex("System pages", range.clone(), Role::Control).secret_if(holds_something));
+    survey.guard(range, Guard::Factory);
 }
 
 fn counter(survey: &Survey<'_>, at: usize) -> Field {
@@ -68,37 +85,56 @@ fn first_protected(survey: &Survey<'_>, at: usize) -> Field {
     })
 }
 
-/// Notes what the password guards, and sums it up.
-fn protect(survey: &mut Survey<'_>, auth0: usize, reads_too: bool) -> &'static str {
+/// Notes what the password or the key guards, and sums it up. `secret` says which of the two the chip has.
+fn protect(survey: &mut Survey<'_>, auth0: usize, reads_too: bool, secret: &str) -> String {
     let Some(page) = survey.memory.byte(auth0) else {
         survey.out.protected = survey.memory.unknown_ranges();
-        return "not read";
+        return "not read".into();
     };
     let from = usize::from(page) * PAGE;
     survey.out.protected = (from..survey.memory.len()).into();
-    let hides_message = survey.out.slot.as_ref().and_then(|slot| {
-        let length = survey.out.message.as_ref()?.len();
-        slot.ranges.slice(0..slot.header(length).len() + length).end().filter(|end| *end > from)
-    });
     if survey.out.protected.is_empty() {
-        "no password"
-    } else if reads_too && hides_message.is_some() {
-        survey.report(
-            Code::ReadProtected,
-            auth0,
-            format!("Reading from page {page} on needs the password, which phones do not have."),
-        );
-        survey.obstacles.block_both("reading the message needs a password");
-        "password for reads and writes"
+        return format!("no {secret}");
+    }
+    let message_end = survey.out.slot.as_ref().and_then(|slot| {
+        let length = survey.out.message.as_ref()?.len();
+        slot.ranges.slice(0..slot.header(length).len() + length).end()
+    });
+    if reads_too && message_end.is_some_and(|end| end > from) {
+        let text = format!("Reading from page {page} on needs the {secret}, which phones do not have.");
+        survey.report(Code::ReadProtected, auth0, text);
+        survey.obstacles.block_both("reading the message needs a password or a key");
     } else {
         let what = if reads_too { "Reading and writing" } else { "Writing" };
-        survey.report(Code::WriteProtected, auth0, format!("{what} from page {page} on needs the password."));
-        if reads_too { "password for reads and writes" } else { "password for writes" }
+        survey.report(Code::WriteProtected, auth0, format!("{what} from page {page} on needs the {secret}."));
+    }
+    format!("{secret} for {}", if reads_too { "reads and writes" } else { "writes" })
+}
+
+/// Byte 0 of CFG0, which each kind of chip lays out in its own way.
+fn mirror_byte(survey: &Survey<'_>, at: usize, mirroring: Mirroring) -> Field {
+    let with_start = |field: Field, byte: u8| field.bits(0x30, "Mirror byte", (byte >> 4 & 3).to_string());
+    match mirroring {
+        Mirroring::None => survey.bits("Modulation", at, |field, byte| field.flag(byte, 4, "Strong modulation")),
+        Mirroring::Uid => survey.bits("Mirror", at, with_start),
+        Mirroring::UidAndCounter => survey.bits("Mirror", at, |field, byte| {
+            let mode = Mirror::ALL.get(usize::from(byte >> 6).wrapping_sub(1)).map_or("off", |mirror| mirror.name());
+            with_start(field.bits(0xc0, "Mirrored", mode), byte).flag(byte, 4, "Strong modulation")
+        }),
+        Mirroring::Unexplained => survey.hex("Mirror", at, Role::Control),
     }
 }
 
-fn password_pages(survey: &mut Survey<'_>, at: usize, config: Config) {
-    let has_mirror = config == Config::PasswordAndMirror;
+fn attempt_limit(spec: &Type2, access: u8) -> String {
+    match access & ATTEMPT_LIMIT {
+        0 => "no limit".into(),
+        exponent if spec.is_i2c_plus() => (1_u8 << exponent).to_string(),
+        limit => limit.to_string(),
+    }
+}
+
+fn password_pages(survey: &mut Survey<'_>, at: usize, spec: &Type2) {
+    let has_mirror = spec.mirroring() != Mirroring::None;
     let secret = |label, range: Range<usize>| {
         let is_private =
             survey.memory.get(range.clone()).is_some_and(|bytes| bytes.iter().any(|byte| !matches!(byte, 0 | 0xff)));
@@ -108,28 +144,19 @@ fn password_pages(survey: &mut Survey<'_>, at: usize, config: Config) {
         survey.field(label, range, Role::Control, describe).secret_if(is_private)
     };
     let children = vec![
-        survey.bits(if has_mirror { "Mirror" } else { "Modulation" }, at + MIRROR, |field, byte| {
-            let mode = Mirror::ALL.get(usize::from(byte >> 6).wrapping_sub(1)).map_or("off", |mirror| mirror.name());
-            let field = if has_mirror {
-                field.bits(0xc0, "Mirrored", mode).bits(0x30, "Mirror byte", (byte >> 4 & 3).to_string())
-            } else {
-                field
-            };
-            field.flag(byte, 4, "Strong modulation")
-        }),
+        mirror_byte(survey, at + MIRROR, spec.mirroring()),
         survey.hex("Reserved", at + 1, Role::Unused),
         survey.field(if has_mirror { "Mirror page" } else { "Reserved" }, at + MIRROR_PAGE, Role::Control, |page| {
             page[0].to_string()
         }),
         first_protected(survey, at + AUTH0),
         survey.bits("ACCESS", at + ACCESS, |field, byte| {
-            let limit = if byte & ATTEMPT_LIMIT == 0 { "no limit".into() } else { (byte & ATTEMPT_LIMIT).to_string() };
             field
                 .flag(byte, PROTECT_READS, "Password guards reads")
                 .flag(byte, CONFIG_LOCK, "Configuration frozen")
                 .flag(byte, COUNTER_ON, "Counter on")
                 .flag(byte, COUNTER_PROTECTED, "Counter needs password")
-                .bits(ATTEMPT_LIMIT, "Wrong passwords allowed", limit)
+                .bits(ATTEMPT_LIMIT, "Wrong passwords allowed", attempt_limit(spec, byte))
         }),
         survey.hex("Reserved", at + ACCESS + 1..at + PWD, Role::Unused),
         secret("Password", at + PWD..at + PACK),
@@ -137,10 +164,10 @@ fn password_pages(survey: &mut Survey<'_>, at: usize, config: Config) {
         survey.hex("Reserved", at + PACK + 2..at + PACK + PAGE, Role::Unused),
     ];
     let access = survey.memory.byte(at + ACCESS).unwrap_or(0);
-    let summary = protect(survey, at + AUTH0, access & PROTECT_READS != 0);
+    let summary = protect(survey, at + AUTH0, access & PROTECT_READS != 0, "password");
     survey.push_group("Configuration", summary, children);
     survey.guard(at + PWD..at + PACK + PAGE, Guard::Secret);
-    if access & CONFIG_LOCK != 0 && config != Config::I2c {
+    if access & CONFIG_LOCK != 0 && spec.config != Config::I2c {
         survey.out.locked.push(at..at + PWD);
     }
     if let Some((mirror, range)) = active_mirror(survey.image) {
@@ -164,7 +191,25 @@ fn triple_des_pages(survey: &mut Survey<'_>, at: usize) {
     // Tools save these pages as zeros where they could not read them, and AUTH0 cannot be below 3.
     let is_filler = survey.memory.byte(auth0).is_some_and(|page| page < 3);
     let reads_too = survey.memory.byte(auth1).is_some_and(|byte| byte & 1 == 0);
-    let summary = if is_filler { "probably not read" } else { protect(survey, auth0, reads_too) };
+    let summary = if is_filler { "probably not read".into() } else { protect(survey, auth0, reads_too, "key") };
     survey.push_group("Configuration", summary, children);
     survey.guard(key, Guard::Secret);
+}
+
+fn aes_pages(survey: &mut Survey<'_>, at: usize) {
+    let auth0 = at + AUTH0;
+    let key_locks = survey.image.unit_range(45);
+    let keys = 48 * PAGE..survey.memory.len();
+    let has_keys = survey.memory.cells(keys.clone()).flatten().any(|byte| byte != 0);
+    let others = [at..auth0, auth0 + 1..key_locks.start, key_locks.end..keys.start];
+    let children = vec![
+        first_protected(survey, auth0),
+        survey.hex("Key locks", key_locks.clone(), Role::Control),
+        survey.hex("System pages", others.into_iter().collect::<Ranges>(), Role::Control),
+        survey.hex("AES keys", keys.clone(), Role::Control).secret_if(has_keys),
+    ];
+    let summary = protect(survey, auth0, false, "key");
+    survey.push_group("Configuration", summary, children);
+    survey.guard(key_locks, Guard::Lock);
+    survey.guard(keys, Guard::Secret);
 }

@@ -1,7 +1,7 @@
 //! Type 5 (ISO 15693): a CC of four or eight bytes in block 0, then TLVs.
 
 use crate::field::{Code, Field, Ranges, Role, text};
-use crate::tag::chip::Family;
+use crate::tag::chip::{Family, NXP};
 use crate::tag::survey::Survey;
 use crate::tag::tlv::{self, Area};
 use crate::tag::{Fact, Guard, Image};
@@ -21,9 +21,15 @@ pub(crate) fn user_end(image: &Image) -> usize {
     }
 }
 
+/// The blocks that a chip counts are its user memory, but NXP's newer chips count a counter as their last one.
+fn proven_end(image: &Image) -> usize {
+    let may_end_in_counter = image.chip.is_none() && matches!(image.fact(Fact::Uid), Some([0xe0, NXP, 0x01, ..]));
+    user_end(image).saturating_sub(if may_end_in_counter { image.unit } else { 0 })
+}
+
 /// The CC for a blank tag. The short form counts all of the memory, as Android does.
 pub(crate) fn blank_cc(image: &Image) -> Vec<u8> {
-    let size = user_end(image);
+    let size = proven_end(image);
     let features = u8::from(image.chip.is_some());
     let magic = if image.unit_count() > 256 { LONG_ADDRESSES } else { SHORT_ADDRESSES };
     match u8::try_from(size / 8) {
@@ -53,6 +59,9 @@ pub(in crate::tag) fn decode(survey: &mut Survey<'_>) {
     let unexplained = crate::field::uncovered(&survey.out.tree, &(end..survey.memory.len()).into());
     survey.push(survey.hex("Counter", unexplained, Role::Control));
     survey.guard(end..usize::MAX, Guard::Configuration);
+    if proven_end(image) < end {
+        survey.doubt_from(proven_end(image));
+    }
 }
 
 fn formatted(survey: &mut Survey<'_>, [magic, access, short_size, features]: [u8; 4], end: usize) {

@@ -7,10 +7,10 @@ use super::{Consent, Job, Plan, Refusal, Step, WriteOptions};
 use crate::field::{Code, Ranges};
 use crate::ndef::placeholder::Mirror;
 use crate::ndef::template::{self, Mirrored};
-use crate::tag::chip::Config;
+use crate::tag::chip::{Config, Mirroring};
 use crate::tag::layout::type2_config::{self, ACCESS, COUNTER_ON, MIRROR, MIRROR_PAGE};
 use crate::tag::layout::{classic, type2};
-use crate::tag::{Analysis, Fact, Framing, Guard, Image, Layout, Slot, State, factory};
+use crate::tag::{Analysis, Chip, Fact, Framing, Guard, Image, Layout, Slot, State, factory};
 
 pub(super) fn plan(image: &Image, analysis: &Analysis, message: &[u8], options: WriteOptions) -> Result<Plan, Refusal> {
     let needs_format = matches!(analysis.state, State::Blank | State::NotFormatted);
@@ -23,10 +23,11 @@ pub(super) fn plan(image: &Image, analysis: &Analysis, message: &[u8], options: 
         }
         (slot, _) => slot.ok_or_else(|| Refusal::NotWritable(image.chip_name().to_owned()))?,
     };
+    let slot = Slot { ranges: slot.ranges.without(&analysis.unproven), ..slot };
     let mirrored = template::mirrored(message);
     let message = mirrored.as_ref().map_or(message, |mirrored| &mirrored.message);
 
-    let too_big = || Refusal::TooBig { needed: message.len(), capacity: slot.capacity().unwrap_or(0) };
+    let too_big = || too_big(analysis, &slot, message.len());
     let mut target = Image { memory: slot.place(&base.memory, message).ok_or_else(too_big)?, ..base.clone() };
     let mut used = slot.ranges.slice(0..slot.render(message).len());
     if options.wipe {
@@ -53,12 +54,19 @@ pub(super) fn plan(image: &Image, analysis: &Analysis, message: &[u8], options: 
     }
     plan.consents.extend(needs_format.then_some(Consent::Format));
     advise(&mut plan, analysis, message);
+    if options.wipe
+        && let Some(offset) = analysis.unproven.below(image.memory.len()).start()
+    {
+        let place = image.places(&offset.into());
+        plan.cautions.push(format!("Nothing is wiped from {place} on: it is not proven to be user memory."));
+    }
     // While the tag is empty, only this plan knows the TLVs that move along behind the message.
     if matches!(&slot.framing, Framing::Tlv { followers } if !followers.is_empty()) && mirrored.is_none() {
         plan.sequel = Some(Job::Raw(used.offsets().zip(slot.render(message)).collect()));
     }
-    // A chip that is not in the table may guard its later pages. Rewriting the last one as it is finds that out.
-    let is_unknown = image.layout == Layout::Type2 && image.chip.is_none() && plan.steps.len() > 1;
+    // A chip whose configuration is not known may guard its later pages. Rewriting the last as it is finds that out.
+    let is_explained = image.chip.and_then(Chip::type2).is_some_and(|spec| spec.config != Config::Unexplained);
+    let is_unknown = image.layout == Layout::Type2 && !is_explained && plan.steps.len() > 1;
     if let Some(last) = plan.steps.iter().map(Step::range).max_by_key(|range| range.start).filter(|_| is_unknown) {
         plan.steps.splice(..0, unit_steps(image, &last.into())?);
     }
@@ -67,6 +75,15 @@ pub(super) fn plan(image: &Image, analysis: &Analysis, message: &[u8], options: 
             .push("This card takes one byte at a time, so lifting it mid-write can leave a wrong length.".into());
     }
     Ok(plan)
+}
+
+fn too_big(analysis: &Analysis, slot: &Slot, needed: usize) -> Refusal {
+    let capacity = slot.capacity().unwrap_or(0);
+    if analysis.unproven.is_empty() {
+        Refusal::TooBig { needed, capacity }
+    } else {
+        Refusal::TooBigToProve { needed, proven: capacity }
+    }
 }
 
 fn formatted(image: &Image) -> Result<Image, Refusal> {
@@ -78,10 +95,6 @@ fn formatted(image: &Image) -> Result<Image, Refusal> {
         // The first DESFire knows only mapping 1.0 and has no ISO file names.
         Layout::Type4 if image.fact(Fact::Version).and_then(|version| version.get(3)) == Some(&0) => {
             Err(Refusal::Unformattable("it is a DESFire from before EV1"))
-        }
-        // A wrong size in the CC could never be corrected.
-        Layout::Type2 if image.chip.is_none() && image.fact(Fact::Version).is_none() => {
-            Err(Refusal::Unformattable("its size matches no known chip, and a password may be hiding part of it"))
         }
         _ => factory::formatted(image).map_err(Refusal::Unformattable),
     }
@@ -115,9 +128,14 @@ fn configure_mirror(
     if wanted.is_none() && !(options.stop_mirror && stray_mirror(target).is_some()) {
         return Ok(Vec::new());
     }
-    let unsupported = || Refusal::unsupported("A mirror", "an NTAG213, 215 or 216", target);
-    let chip = target.chip.filter(|chip| chip.type2().is_some_and(|spec| spec.config == Config::PasswordAndMirror));
-    let at = chip.and_then(|chip| chip.password_config()).ok_or_else(unsupported)?;
+    let mirroring = target.chip.and_then(Chip::type2).map_or(Mirroring::None, |spec| spec.mirroring());
+    let at = match (target.chip.and_then(Chip::password_config), wanted.map(|wanted| wanted.mirror)) {
+        (Some(at), mirror) if mirror.is_none_or(|mirror| mirroring.offers(mirror)) => at,
+        (_, Some(Mirror::Uid)) => {
+            return Err(Refusal::unsupported("A UID mirror", "an NTAG210, 212, 213, 215 or 216", target));
+        }
+        _ => return Err(Refusal::unsupported("A counter mirror", "an NTAG213, 215 or 216", target)),
+    };
     let mut config: [u8; 8] = target.memory.array(at).ok_or_else(|| Refusal::unread(target, at))?;
     config[MIRROR] &= 0x0f;
     config[MIRROR_PAGE] = 0;
@@ -127,7 +145,8 @@ fn configure_mirror(
         let [range] = place.as_slice() else {
             return Err(Refusal::Forbidden(target.places(&place), "the mirror would cross a reserved area"));
         };
-        config[MIRROR] |= (*mirror as u8) << 6 | ((range.start % type2::PAGE) as u8) << 4;
+        let mode = if mirroring == Mirroring::UidAndCounter { *mirror as u8 } else { 0 };
+        config[MIRROR] |= mode << 6 | ((range.start % type2::PAGE) as u8) << 4;
         config[MIRROR_PAGE] = (range.start / type2::PAGE) as u8;
         config[ACCESS] |= if *mirror as u8 & 2 == 0 { 0 } else { COUNTER_ON };
     }

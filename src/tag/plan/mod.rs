@@ -13,8 +13,9 @@ use std::ops::Range;
 
 pub(crate) use refusal::Refusal;
 
+use super::chip::DynamicLock;
 use super::layout::type2;
-use super::{Analysis, Image, Layout};
+use super::{Analysis, Chip, Guard, Image, Layout};
 use crate::field::Ranges;
 
 /// A Type 2 password. It prints as stars, so that no log can hold it.
@@ -160,6 +161,23 @@ impl Plan {
         self.steps.is_empty() && !self.creates_application
     }
 
+    /// What a byte reads back as once the plan is carried out, where that can be told.
+    pub fn expected_byte(&self, offset: usize) -> Option<u8> {
+        if self.unverifiable.contains(offset) { None } else { self.target.memory.byte(offset) }
+    }
+
+    /// The bytes that the tag may refuse to read back.
+    pub fn may_be_hidden(&self) -> Ranges {
+        after_type4_message(&self.target, &Analysis::of(&self.target))
+    }
+
+    /// The bytes of the message that the tag will hold, and of its length.
+    pub fn framed_message(&self) -> Ranges {
+        let analysis = Analysis::of(&self.target);
+        let (Some(slot), Some(message)) = (analysis.slot, analysis.message) else { return Ranges::default() };
+        slot.ranges.slice(0..slot.header(message.len()).len() + message.len())
+    }
+
     /// Refuses steps that the tag would refuse halfway, or whose old contents could not be backed up.
     fn check_reach(&mut self, image: &Image, analysis: &Analysis) -> Result<(), Refusal> {
         let written = self.written();
@@ -167,24 +185,55 @@ impl Plan {
         if !locked.is_empty() {
             return Err(Refusal::Locked(image.places(&locked)));
         }
-        if image.layout == Layout::Type2 && written.end().is_some_and(|end| end > type2::REACHABLE_END) {
-            return Err(Refusal::SecondSector);
+        if let Some(offset) = written.within(&analysis.unproven).start() {
+            return Err(Refusal::Unproven(image.places(&offset.into())));
         }
-        let lock_page = image.chip.and_then(|chip| chip.type2()).filter(|spec| spec.dynamic_lock.is_some());
-        let lock_page =
-            lock_page.map(|spec| image.unit_range(spec.user_end)).filter(|page| page.end <= type2::REACHABLE_END);
-        // A key is written without being known; everything else is read first.
-        let keys =
-            analysis.guards.iter().filter(|(_, guard)| *guard == super::Guard::Trailer).map(|(range, _)| range.clone());
-        let needed: Ranges = written
-            .without(&keys.collect())
-            .iter()
-            .chain(lock_page.filter(|_| written.end().is_some_and(|end| end > type2::STATIC_END)))
-            .collect();
-        if let Some(offset) = image.memory.first_unknown(&needed).filter(|_| !self.creates_application) {
+        if image.layout == Layout::Type2 {
+            check_type2_reach(image, &written)?;
+        }
+        // A key is written without being known; everything else is read first, where the tag allows it.
+        let trailers = analysis.guards.iter().filter(|(_, guard)| *guard == Guard::Trailer);
+        let needed = written
+            .without(&trailers.map(|(range, _)| range.clone()).collect())
+            .without(&after_type4_message(image, analysis));
+        if let Some(offset) = image.memory.first_unknown(&needed)
+            && !self.creates_application
+        {
             return Err(Refusal::unread(image, offset));
         }
-        self.needs_password = written.iter().any(|range| analysis.protected.overlaps(&range));
+        let protected = written.within(&analysis.protected);
+        if !protected.is_empty() && refusal::has_key_not_password(image) {
+            return Err(Refusal::KeyGuarded(image.places(&protected)));
+        }
+        self.needs_password = !protected.is_empty();
         Ok(())
+    }
+}
+
+fn check_type2_reach(image: &Image, written: &Ranges) -> Result<(), Refusal> {
+    let end = written.end().unwrap_or(0);
+    if end > type2::REACHABLE_END {
+        return Err(Refusal::SecondSector);
+    }
+    let Some(spec) = image.chip.and_then(Chip::type2) else { return Ok(()) };
+    let lock_page = image.unit_range(spec.user_end);
+    if end <= type2::STATIC_END || spec.dynamic_lock == DynamicLock::None || lock_page.end > type2::REACHABLE_END {
+        return Ok(());
+    }
+    match image.memory.get(lock_page.clone()) {
+        None => Err(Refusal::unread(image, lock_page.start)),
+        Some([0, 0, ..]) => Ok(()),
+        Some(_) if spec.dynamic_lock == DynamicLock::Unexplained => Err(Refusal::LocksUnexplained),
+        Some(_) => Ok(()),
+    }
+}
+
+/// What follows a Type 4 tag's message. ST's chips take a write there, but refuse a read.
+fn after_type4_message(image: &Image, analysis: &Analysis) -> Ranges {
+    match (&analysis.slot, &analysis.message) {
+        (Some(slot), Some(message)) if image.layout == Layout::Type4 => {
+            slot.ranges.skip(slot.header(message.len()).len() + message.len())
+        }
+        _ => Ranges::default(),
     }
 }

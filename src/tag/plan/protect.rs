@@ -1,8 +1,8 @@
 //! Planning a permanent lock, and setting and clearing a password, on Type 2 chips.
 
 use super::{Consent, Password, Plan, Refusal, Step};
-use crate::tag::chip::Config;
-use crate::tag::layout::type2::{CC, PAGE, REACHABLE_END, STATIC_LOCK};
+use crate::tag::chip::{Config, DynamicLock};
+use crate::tag::layout::type2::{CC, PAGE, STATIC_LOCK};
 use crate::tag::layout::type2_config::{ACCESS, ATTEMPT_LIMIT, AUTH0, FACTORY_PASSWORD, PACK, PROTECT_READS, PWD};
 use crate::tag::{Analysis, Image, State};
 
@@ -25,7 +25,8 @@ fn put(plan: &mut Plan, offset: usize, page: [u8; PAGE]) {
 pub(super) fn lock(image: &Image, analysis: &Analysis) -> Result<Plan, Refusal> {
     let spec = image.chip.and_then(|chip| chip.type2());
     // The lock bits of a two-sector chip are out of reach, or guard pages that are.
-    let spec = spec.filter(|spec| spec.config != Config::I2c || usize::from(spec.cc_size) * 8 < REACHABLE_END);
+    let spec = spec.filter(|spec| !spec.has_second_sector());
+    let spec = spec.filter(|spec| spec.dynamic_lock != DynamicLock::Unexplained && spec.config != Config::Unexplained);
     let spec = spec.ok_or_else(|| Refusal::unsupported("Locking", "a Type 2 chip whose lock bits are known", image))?;
     match (analysis.state, analysis.missing) {
         (State::Message, _) => {}
@@ -38,7 +39,7 @@ pub(super) fn lock(image: &Image, analysis: &Analysis) -> Result<Plan, Refusal> 
         edit(&mut plan, CC, |cc| cc[3] |= 0x0f)?;
     }
     edit(&mut plan, STATIC_LOCK - 2, |page| page[2..].fill(0xff))?;
-    if let Some(lock) = &spec.dynamic_lock {
+    if let DynamicLock::Bits(lock) = &spec.dynamic_lock {
         let at = spec.user_end * PAGE;
         edit(&mut plan, at, |page| page.iter_mut().zip(lock.all).for_each(|(byte, bits)| *byte |= bits))?;
         // The reserved byte reads as BD but is to be written as zero.

@@ -1,11 +1,23 @@
 //! Why a tag is not written, said before the first write.
 
-use crate::tag::{Image, Layout, factory};
+use crate::tag::{Chip, Image, Layout, factory};
+
+const UNPROVEN: &str = "Its chip is in no table, or a password or the reader hides part of it.";
 
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 pub(crate) enum Refusal {
     #[error("The message has {needed} bytes, but this tag holds {capacity}. {}", factory::chips_that_fit(*needed))]
     TooBig { needed: usize, capacity: usize },
+    #[error(
+        "The message has {needed} bytes, but this tag is proven to hold only {proven}. {UNPROVEN} Shorten the message, or use another tag or reader."
+    )]
+    TooBigToProve { needed: usize, proven: usize },
+    #[error("Nothing proves that {0} is user memory, so it is not written. {UNPROVEN}")]
+    Unproven(String),
+    #[error("Lock bits are set on this tag, and it is not known which pages from 16 on they guard. Use another tag.")]
+    LocksUnexplained,
+    #[error("The tag guards {0} with a key of a kind that Tagscope does not use. Use another tag.")]
+    KeyGuarded(String),
     #[error("The tag is locked where it would have to change ({0}). Use another tag.")]
     Locked(String),
     #[error("The tag is marked read-only. Use another tag.")]
@@ -34,6 +46,7 @@ impl Refusal {
     pub fn unread(image: &Image, offset: usize) -> Self {
         let place = image.places(&offset.into());
         match image.layout {
+            Layout::Type2 if has_key_not_password(image) => Self::KeyGuarded(place),
             Layout::Type2 => Self::Hidden(place),
             Layout::Classic => Self::KeyNeeded(place),
             _ => Self::Unread(crate::field::text::capitalised(&place)),
@@ -43,4 +56,8 @@ impl Refusal {
     pub(super) fn unsupported(what: &'static str, needs: &'static str, image: &Image) -> Self {
         Self::Unsupported(what, needs, format!("a {}", image.chip_name()).replace("a NTAG", "an NTAG"))
     }
+}
+
+pub(super) fn has_key_not_password(image: &Image) -> bool {
+    image.chip.and_then(Chip::type2).is_some_and(|spec| !spec.takes_password())
 }

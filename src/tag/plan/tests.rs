@@ -1,8 +1,7 @@
 use super::{Consent, Job, Password, Plan, Refusal, WriteOptions};
 use crate::ndef::tests::{bytes, link};
-use crate::ndef::{Record, Tnf};
 use crate::tag::chip::CHIPS;
-use crate::tag::tests::{altered, blank, holding, patched};
+use crate::tag::tests::{Dice, altered, blank, holding, patched};
 use crate::tag::{Analysis, Image, Layout, State};
 
 fn write(message: &[u8]) -> Job {
@@ -15,24 +14,6 @@ fn steps(plan: &Plan) -> Vec<(usize, Vec<u8>)> {
 
 fn pages(notation: &[(usize, &str)]) -> Vec<(usize, Vec<u8>)> {
     notation.iter().map(|(page, data)| (*page, bytes(data))).collect()
-}
-
-/// A generator of our own, so that the count of cut points never depends on a library's version.
-struct Dice(u64);
-
-impl Dice {
-    fn below(&mut self, limit: usize) -> usize {
-        self.0 = self.0.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1_442_695_040_888_963_407);
-        (self.0 >> 33) as usize % limit
-    }
-
-    /// Empty, full, or anything between.
-    fn message(&mut self, capacity: usize) -> Vec<u8> {
-        let size = [0, capacity, 3 + self.below(capacity - 2), 3 + self.below(40)][self.below(4)];
-        let payload: Vec<u8> =
-            (0..size.saturating_sub(if size < 259 { 3 } else { 6 })).map(|_| self.below(256) as u8).collect();
-        if size == 0 { Vec::new() } else { Record::new(Tnf::Unknown, "", payload).encode() }
-    }
 }
 
 /// Cuts a write off after each of its steps, and gives the number of cuts.
@@ -238,4 +219,32 @@ fn a_new_password_keeps_reads_protected_and_an_i2c_plus_password_is_asked_for() 
     assert_eq!(plan.target.memory.byte(168), Some(0x80));
     let plus = CHIPS.iter().find(|chip| chip.name.contains("plus 1K")).unwrap();
     assert!(Plan::new(&altered(plus.name, 0xe3 * 4 + 3, "04"), &write(&[])).unwrap().needs_password);
+}
+
+#[test]
+fn an_ntag210_or_212_mirrors_its_uid_without_mode_bits_and_nothing_else() {
+    let plan = Plan::new(&holding("NTAG210", &[]), &write(&link("tel:{mirror-uid}"))).unwrap();
+    assert_eq!((plan.target.memory.array(64), plan.unverifiable), (Some([0x30, 0, 5]), (23..37).into()));
+    for (chip, address) in [("NTAG212", "tel:{mirror-counter}"), ("NTAG213 TT", "tel:{mirror-uid}")] {
+        assert!(matches!(Plan::new(&holding(chip, &[]), &write(&link(address))), Err(Refusal::Unsupported(..))));
+    }
+}
+
+#[test]
+fn lock_bits_that_are_not_explained_stop_a_write_past_page_15_and_are_never_set() {
+    let tag = altered("NTAG 224 DNA", 224, "04");
+    assert_eq!(Plan::new(&tag, &write(&link(&"x".repeat(60)))).unwrap_err(), Refusal::LocksUnexplained);
+    assert!(Plan::new(&tag, &write(&link("tel:1"))).is_ok());
+    for chip in ["Ultralight AES", "ST25TN512", "NTAG I2C plus 2K"] {
+        assert!(matches!(Plan::new(&altered(chip, 0, ""), &Job::Lock), Err(Refusal::Unsupported(..))), "{chip}");
+    }
+}
+
+#[test]
+fn the_last_block_of_an_unknown_icode_is_left_alone() {
+    let mut tag = blank("SLIX2");
+    tag.chip = None;
+    let job = Job::Write(link("tel:1"), WriteOptions { wipe: true, stop_mirror: false });
+    let plan = Plan::new(&patched(tag, 308, "01 01 01 01 01 01 01 01 01 01 01 01"), &job).unwrap();
+    assert_eq!(plan.written().end(), Some(316));
 }

@@ -213,6 +213,10 @@ impl Run {
     /// must stop the run because it cannot be logged.
     pub fn serve(&self, session: &mut Session<'_>) -> Result<Outcome, Failure> {
         let uid = session.uid().to_vec();
+        // A tag that was shown twice would take two rows.
+        if uid.is_empty() {
+            return Err(Failure::Unable("give a tag's UID, which a batch needs"));
+        }
         let claim = {
             let ledger = self.ledger();
             if ledger.rejecting.contains(&uid) {
@@ -246,7 +250,6 @@ impl Run {
             order(job, self.options.backups.clone().filter(|_| !holds_nothing)).carry_out(session, &plan, &mut intend)
         });
         let (verdict, failure) = match written {
-            Err(failure) if matches!(failure.cause(), Failure::Reset | Failure::Busy) => return Err(failure),
             Err(failure) => (Verdict::Failed, Some(failure)),
             Ok(()) if !locks => (Verdict::Written, None),
             // The tag holds the row by now, so if locking fails the row waits for that tag.
@@ -256,7 +259,9 @@ impl Run {
             },
         };
         let mut ledger = self.ledger();
-        ledger.rejecting.extend((failure == Some(Failure::WrongPassword)).then(|| uid.to_vec()));
+        if failure.as_ref().is_some_and(Failure::spends_password) {
+            ledger.rejecting.insert(uid.to_vec());
+        }
         let detail = failure.as_ref().map(ToString::to_string).unwrap_or_default();
         if let Err(error) = ledger.record(self.entry(row, uid, verdict), &detail) {
             ledger.is_paused = true;

@@ -101,11 +101,11 @@ fn a_crash_at_any_write_loses_no_row_and_repeats_none() {
         // What is on disk as the tag takes this write is all that the next run gets.
         let (mut writes, mut is_due, copy) = (0.., false, after.clone());
         let text = fs::read(run.status().log).unwrap_or_default();
-        reader.meddle(move |apdu, demo| {
+        reader.meddle(move |apdu, scene| {
             if std::mem::take(&mut is_due) {
                 fs::write(&copy, &text).unwrap();
                 _ = fs::copy(log.with_added_extension("pending"), copy.with_added_extension("pending"));
-                demo.place(None);
+                scene.demo.place(None);
             }
             is_due = is_write(apdu) && writes.next() == Some(crash);
             None

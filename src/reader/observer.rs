@@ -1,0 +1,50 @@
+//! Following a job while it runs.
+
+use std::fmt;
+
+use super::Exchange;
+use crate::tag::Image;
+
+/// Something that a person should know, although the job goes on.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Remark {
+    TagAway,
+    TagHeld,
+    KeysPassedOver,
+    /// The reader turned this page down by itself, without the tag's say.
+    ReaderStopsAt(usize),
+}
+
+impl fmt::Display for Remark {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::TagAway => out.write_str("The tag left the reader. Put it back, and the job goes on."),
+            Self::TagHeld => out.write_str("Another program is holding the tag. Waiting for it to let go."),
+            Self::KeysPassedOver => out.write_str(
+                "Your keys were not used: this reader would keep them in its own memory. Use another reader for them.",
+            ),
+            Self::ReaderStopsAt(page) => write!(
+                out,
+                "Nothing can be read from page {page} on. The reader may be the limit, so the tag's size is not known. \
+                 Try another reader."
+            ),
+        }
+    }
+}
+
+pub(crate) trait Observer {
+    fn exchange(&mut self, _exchange: Exchange) {}
+
+    fn remark(&mut self, _remark: Remark) {}
+
+    /// More of the tag has been read.
+    fn partial(&mut self, _image: &Image) {}
+
+    fn progress(&mut self, _done: usize, _total: usize) {}
+
+    fn is_cancelled(&self) -> bool {
+        false
+    }
+}
+
+impl Observer for () {}
