@@ -26,6 +26,7 @@ pub(super) fn read_header(bytes: &[u8]) -> Option<(Image, usize)> {
     let has_pages_at = |at: usize| bytes.first() == Some(&0) && bytes.get(at..).is_some_and(type2::check_bytes_hold);
     let has_header_size = bytes.len() > HEADER && bytes.len() == HEADER + 4 * (usize::from(bytes[11]) + 1);
     let has_version = bytes.get(..8).is_some_and(|version| Chip::with_version(version).is_some() || version == [0; 8]);
+    let has_version = has_version || bytes.get(HEADER..).is_some_and(type2::has_i2c_header);
     if has_pages_at(HEADER) || (has_header_size && has_version) {
         let mut image = type2_image(bytes, HEADER, 12, bytes[10]);
         for ((counter, tearing), four) in Fact::COUNTERS.into_iter().zip(bytes[44..HEADER].chunks(4)) {

@@ -114,6 +114,40 @@ fn a_flipper_file_that_was_read_in_part_has_unknown_pages() {
 }
 
 #[test]
+fn an_ntag_i2c_has_its_registers_where_flipper_keeps_them() {
+    for (chip, registers, line, pages) in [("NTAG I2C 1K", 232, 227, 231), ("NTAG I2C 2K", 488, 481, 485)] {
+        let image = altered(chip, registers * 4, "01 00 F8 48");
+        let text = saved(&image, Format::Flipper);
+        assert!(text.contains(&format!("Page {line}: 01 00 F8 48")) && text.contains(&format!("read: {pages}\n")));
+        assert_eq!((loaded(&text).image.chip, loaded(&text).image.memory), (image.chip, image.memory));
+        let last = format!("Page {}: 00 00", pages - 1);
+        let with_session = text.replace(&last, &last.replace("00 00", "08 01"));
+        assert_eq!(saved(&loaded(&with_session).image, Format::Flipper), with_session);
+    }
+}
+
+#[test]
+fn a_felica_for_a_flipper_has_what_makes_it_present_ndef() {
+    let text = saved(&altered("FeliCa Lite-S", 0, ""), Format::Flipper);
+    for line in ["parameter: 00 F1", "Block 20: 00 00 88 B4", "Block 23: 00 00 FF FF FF 01"] {
+        assert!(text.contains(line), "{text}");
+    }
+}
+
+#[test]
+fn a_classic_ev1_dump_is_a_1k_with_its_signature() {
+    let mut image = altered("Classic 1K", 0, "");
+    image.memory.extend(
+        bytes(&format!("{} 070707070707 70F0F869 070707070707 ", "5A ".repeat(48)).repeat(2)).into_iter().map(Some),
+    );
+    for format in [Format::Raw, Format::ProxmarkJson, Format::ProxmarkEml] {
+        let back = load(export(&image, None, format, None, None).unwrap().bytes, None).unwrap().image;
+        assert_eq!((back.chip, &back.memory), (image.chip, &image.memory), "{format:?}");
+        assert_eq!(invariants::check_image(&back).findings, []);
+    }
+}
+
+#[test]
 fn a_taginfo_report_and_a_chameleon_export_give_their_memory() {
     let tag = altered("NTAG213", 0, "");
     let pages = || tag.memory.zero_filled().chunks(4).enumerate();

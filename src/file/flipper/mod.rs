@@ -1,5 +1,6 @@
 //! Flipper Zero's `.nfc`: lines of `Key: value`, which its loader reads strictly in order.
 
+mod i2c;
 mod read;
 mod write;
 

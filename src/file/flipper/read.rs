@@ -1,5 +1,6 @@
 //! Reading versions 2 to 4.
 
+use super::i2c::Gap;
 use super::{CLASSIC_SIZES, EXTRA, TYPE2_NAMES};
 use crate::field::text;
 use crate::file::encoding::lines;
@@ -139,20 +140,49 @@ fn type2(keys: &mut Keys<'_>, device: &str) -> Result<(), FileError> {
         keys.stated_fact(&format!("Tearing {index}"), tearing)?;
     }
     let (total, read) = (keys.number("Pages total", MOST_UNITS)?, keys.number("Pages read", MOST_UNITS)?);
-    keys.units("Page ", 4)?;
-    keys.sheet.grow(total.unwrap_or(0) * 4);
-    keys.sheet.forget(read.map_or(usize::MAX, |read| read * 4)..usize::MAX);
-    keys.entries.retain(|entry| *entry != ("Failed authentication attempts", "0"));
     let named = TYPE2_NAMES
         .iter()
         .find(|(known, ..)| known.eq_ignore_ascii_case(name))
         .and_then(|(.., chip)| Chip::named(chip));
+    let gap = Gap::of(named);
+    if !gap.pages.is_empty() && total == Some(gap.pages_in_file()) {
+        i2c_pages(keys, &gap, read.unwrap_or(usize::MAX))?;
+    } else {
+        keys.units("Page ", 4)?;
+        keys.sheet.grow(total.unwrap_or(0) * 4);
+        keys.sheet.forget(read.map_or(usize::MAX, |read| read * 4)..usize::MAX);
+    }
+    keys.entries.retain(|entry| *entry != ("Failed authentication attempts", "0"));
     let by_version =
         keys.image.fact(Fact::Version).and_then(Chip::with_version).filter(|chip| chip.size == keys.sheet.memory.len());
     // Flipper calls every chip that it cannot identify an Ultralight.
     keys.image.chip = by_version.or(named.filter(|chip| {
         chip.size + 20 * 4 > keys.sheet.memory.len() && (chip.size > 64 || keys.sheet.memory.len() <= 64)
     }));
+    Ok(())
+}
+
+fn i2c_pages(keys: &mut Keys<'_>, gap: &Gap, pages_read: usize) -> Result<(), FileError> {
+    for (number, digits) in keys.take_numbered("Page ") {
+        match gap.on_chip(number) {
+            Some(page) => {
+                keys.sheet.put_unit(page, 4, digits)?;
+                if number >= pages_read {
+                    keys.sheet.forget(page * 4..(page + 1) * 4);
+                }
+            }
+            None if number < pages_read && digits.contains(|digit: char| !matches!(digit, '0' | ' ')) => {
+                keys.image.extras.push((format!("{EXTRA}Page {number}"), digits.into()));
+            }
+            None => {}
+        }
+    }
+    // There is nothing in the gap to be unread, and Proxmark3 has zeros there too.
+    if pages_read > gap.pages.start {
+        for offset in gap.pages.start * 4..gap.pages.end * 4 {
+            keys.sheet.set(offset, Some(0), None);
+        }
+    }
     Ok(())
 }
 

@@ -2,10 +2,15 @@
 
 use std::fmt::{Display, Write};
 
+use super::i2c::Gap;
 use super::{CLASSIC_SIZES, EXTRA, FELICA_BLOCKS, TYPE2_NAMES};
 use crate::field::text::{self, spaced};
-use crate::tag::layout::type2;
+use crate::tag::layout::{type2, type3};
 use crate::tag::{Chip, Fact, Image, Layout, Memory, factory};
+
+const LITE_S_PMM: [u8; 8] = [0x00, 0xf1, 0x00, 0x00, 0x00, 0x01, 0x43, 0x00];
+/// The status flags of a read that a FeliCa refused.
+const REFUSED_READ: [u8; 2] = [0x01, 0xa8];
 
 const SLIX_KEYS: [&str; 12] = [
     "Capabilities",
@@ -95,7 +100,12 @@ pub(in crate::file) fn write(image: &Image) -> Result<String, &'static str> {
 
 fn type2(out: &mut Out<'_>) -> Result<(), &'static str> {
     let image = out.image;
-    let known_pages = image.memory.known_from(0).len() / image.unit;
+    let gap = Gap::of(image.chip);
+    let known_pages = match image.memory.known_from(0).len() / image.unit {
+        known if gap.pages.is_empty() => known,
+        known if known > gap.pages.end + 1 => gap.pages_in_file(),
+        known => known.min(gap.pages.start),
+    };
     let declared_pages = match image.memory.array(type2::CC) {
         Some([0xe1, _, size]) if image.chip.is_none() => 4 + 2 * usize::from(size),
         _ => 0,
@@ -116,8 +126,15 @@ fn type2(out: &mut Out<'_>) -> Result<(), &'static str> {
     }
     out.line("Pages total", pages);
     out.line("Pages read", known_pages);
-    let memory = out.padded(pages * image.unit);
-    (0..*pages).for_each(|page| out.line(format!("Page {page}"), memory.hex(image.unit_range(page), " ", "00")));
+    let memory = out.padded(image.memory.len().max(pages * image.unit));
+    for number in 0..*pages {
+        let key = format!("Page {number}");
+        let digits = match gap.on_chip(number) {
+            Some(page) => memory.hex(image.unit_range(page), " ", "00"),
+            None => out.take_extra(&key).unwrap_or("00 00 00 00").into(),
+        };
+        out.line(key, digits);
+    }
     let attempts = out.take_extra("Failed authentication attempts").unwrap_or("0");
     out.line("Failed authentication attempts", attempts);
     Ok(())
@@ -175,16 +192,34 @@ fn felica(out: &mut Out<'_>) -> Result<(), &'static str> {
     out.head("FeliCa")?;
     out.line("Data format version", 1);
     out.fact("Manufacture id", Fact::Uid, 8);
-    out.fact("Manufacture parameter", Fact::Pmm, 8);
+    let pmm = image.fact(Fact::Pmm).filter(|pmm| pmm.len() == 8).unwrap_or(&LITE_S_PMM);
+    out.line("Manufacture parameter", spaced(pmm));
     out.line("Blocks total", FELICA_BLOCKS);
     out.line("Blocks read", FELICA_BLOCKS);
     for block in 0..FELICA_BLOCKS {
-        // The status flags of a read that the card refused.
-        let line = image
-            .memory
-            .get(image.unit_range(block))
-            .map_or([&[0x01, 0xa8], &[0; 16][..]].concat(), |data| [&[0, 0], data].concat());
+        let data = image.memory.get(image.unit_range(block)).map(<[u8]>::to_vec);
+        let line = match data.or_else(|| lite_s_system_block(image, block, pmm)) {
+            Some(data) => [&[0, 0], &data[..]].concat(),
+            None => [&REFUSED_READ[..], &[0; 16]].concat(),
+        };
         out.line(format!("Block {block}"), spaced(&line));
     }
     Ok(())
+}
+
+/// What a Lite-S that presents NDEF has in the blocks without which a Flipper does not present it.
+fn lite_s_system_block(image: &Image, position: usize, pmm: &[u8]) -> Option<Vec<u8>> {
+    const D_ID: usize = 18;
+    const SYS_C: usize = 20;
+    const MC: usize = 23;
+    image.memory.array(0).as_ref().and_then(type3::declared_size)?;
+    let mut block = match position {
+        D_ID => [&image.stated_fact(Fact::Uid, 8), pmm].concat(),
+        SYS_C => vec![0x88, 0xb4],
+        // Nothing locked, and SYS_OP set.
+        MC => vec![0xff, 0xff, 0xff, 0x01, 0xff],
+        _ => return None,
+    };
+    block.resize(type3::BLOCK, 0);
+    Some(block)
 }
