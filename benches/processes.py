@@ -86,24 +86,17 @@ def batch():
     print(f"Checking and listing 100,000 rows: {seconds(command, 5):.2f} s and {peak_mib(command):.0f} MiB")
 
 
-def window(command, title, rest=0.5):
-    """Seconds until the window shows, which is after its first frame; then its memory, and its share of a core at rest."""
-
-    def busy():
-        return sum(int((task / "schedstat").read_text().split()[0]) for task in Path(f"/proc/{process.pid}/task").iterdir()) / 1e9
-
+def window(command, title):
+    """Seconds until the window shows, which is after its first frame, and then its memory."""
     start = time.perf_counter()
     with subprocess.Popen(command, stderr=subprocess.DEVNULL) as process:
         while subprocess.run(["xdotool", "search", "--onlyvisible", "--name", f"^{title}$"], capture_output=True).returncode:
             assert process.poll() is None, f"{command} ended"
         shown = time.perf_counter() - start
-        time.sleep(1.5)
-        before = busy()
-        time.sleep(rest)
-        share = (busy() - before) / rest
+        time.sleep(2)
         memory = int(re.search(r"VmRSS:\s*(\d+)", Path(f"/proc/{process.pid}/status").read_text())[1]) / 1024
         process.kill()
-    return shown, memory, share
+    return shown, memory
 
 
 def windows():
@@ -111,7 +104,6 @@ def windows():
     for index, what, scale, unit in [(0, "Start-up", 1e3, "ms"), (1, "Memory", 1, "MiB")]:
         ours, empty = (statistics.median(run[side][index] for run in runs) for side in (0, 1))
         print(f"{what}: {ours * scale:.0f} {unit}, an empty window {empty * scale:.0f} {unit}: {ours / empty:.2f} times")
-    print(f"At rest with a demo tag on the reader: {window([RELEASE / 'tagscope', '--demo'], 'Tagscope', 10)[2]:.2%} of a core")
 
 
 decoding(Path(sys.argv[1]).read_text())

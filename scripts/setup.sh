@@ -74,6 +74,13 @@ has_display() {
     [[ $(uname) != Linux || -n ${DISPLAY:-}${WAYLAND_DISPLAY:-} ]]
 }
 
+# Keeps the virtual reader's port off the network.
+on_own_network() {
+    local as_root=()
+    ((EUID == 0)) || as_root=(--map-root-user)
+    unshare --net "${as_root[@]}" sh -c 'PATH=$PATH:/usr/sbin:/sbin; ip link set lo up && exec "$@"' sh "$@"
+}
+
 on_own_display() {
     env -u WAYLAND_DISPLAY xvfb-run -a -s "-noreset -screen 0 1280x800x24" "$@"
 }
