@@ -30,34 +30,50 @@ impl Backups {
     }
 
     pub fn save(&self, image: &Image) -> Result<PathBuf, FileError> {
-        let path = self.folder.join(format!("{}-{}.ron", stamp(), text::hex(&image.uid().unwrap_or_default())));
+        let uid = text::hex(&image.uid().unwrap_or_default());
+        let path = self.folder.join(format!("{}-{uid}.ron", stamp()));
         disk::save_private(&path, dump::write(image).as_bytes())?;
-        // One that cannot be removed now is tried again after the next write.
-        self.paths().iter().skip(MOST_BACKUPS).for_each(|(_, old)| _ = std::fs::remove_file(old));
+        for old in self.files().iter().skip(MOST_BACKUPS) {
+            // One that cannot be removed now is tried again after the next write.
+            _ = std::fs::remove_file(&old.path);
+        }
         Ok(path)
     }
 
     /// The newest first. Files that a person has put there are not ours to list or remove.
-    fn paths(&self) -> Vec<(jiff::Timestamp, PathBuf)> {
-        let dated = |path: PathBuf| {
-            Some((path.file_name()?.to_str()?.strip_suffix(".ron")?.split_once('-')?.0.parse().ok()?, path))
-        };
-        let mut paths: Vec<_> = std::fs::read_dir(&self.folder)
-            .into_iter()
-            .flatten()
-            .flatten()
-            .filter_map(|entry| dated(entry.path()))
-            .collect();
-        paths.sort_by(|a, b| b.cmp(a));
-        paths
+    fn files(&self) -> Vec<BackupFile> {
+        let Ok(entries) = std::fs::read_dir(&self.folder) else { return Vec::new() };
+        let mut files: Vec<_> = entries.flatten().filter_map(|entry| BackupFile::at(entry.path())).collect();
+        files.sort_by(|a, b| b.cmp(a));
+        files
     }
 
     pub fn list(&self) -> Vec<Backup> {
-        let read = |(time, path): (jiff::Timestamp, PathBuf)| {
-            let image = file::open(&path, None).ok()?.image;
-            let time = time.to_zoned_datetime(jiff::tz::TimeZone::system()).strftime("%Y-%m-%d %H:%M:%S").to_string();
-            Some(Backup { summary: Analysis::of(&image).summary().join("; "), path, time, image })
-        };
-        self.paths().into_iter().filter_map(read).collect()
+        self.files().into_iter().filter_map(BackupFile::read).collect()
+    }
+}
+
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+struct BackupFile {
+    time: jiff::Timestamp,
+    path: PathBuf,
+}
+
+impl BackupFile {
+    fn at(path: PathBuf) -> Option<Self> {
+        let name = path.file_name()?.to_str()?.strip_suffix(".ron")?;
+        let (time, _uid) = name.split_once('-')?;
+        Some(Self { time: time.parse().ok()?, path })
+    }
+
+    fn read(self) -> Option<Backup> {
+        let image = file::open(&self.path, None).ok()?.image;
+        let local = self.time.to_zoned_datetime(jiff::tz::TimeZone::system());
+        Some(Backup {
+            summary: Analysis::of(&image).summary().join("; "),
+            time: local.strftime("%Y-%m-%d %H:%M:%S").to_string(),
+            path: self.path,
+            image,
+        })
     }
 }

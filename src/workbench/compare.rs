@@ -3,6 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 use std::fmt;
 
+use super::report::hex_row;
 use crate::field::{Field, Ranges, Secrets, text};
 use crate::file::Loaded;
 use crate::tag::{Analysis, Fact, Image};
@@ -32,90 +33,115 @@ pub(crate) struct Comparison {
     pub differing_bytes: usize,
 }
 
+impl Difference {
+    /// One that has no place in the memory.
+    fn of_facts(place: &str, old: String, new: String) -> Self {
+        Self { place: text::preview(place), old, new, ranges: Ranges::default() }
+    }
+}
+
 impl Comparison {
     pub fn new(old: &Image, new: &Image, secrets: Secrets) -> Self {
-        let (before, after) = (Analysis::of(old), Analysis::of(new));
-        let mut walk = Walk { found: Vec::new(), secrets };
-        let mut fact = |place: &str, old: String, new: String| {
-            walk.found.extend((old != new).then(|| Difference {
-                place: place.into(),
-                old,
-                new,
-                ranges: Ranges::default(),
-            }))
-        };
-        if old.layout != new.layout || (old.chip.is_some() && new.chip.is_some()) {
-            fact("Kind", text::preview(old.chip_name()), text::preview(new.chip_name()));
-        }
-        // A fact that one file merely lacks is no difference between the tags.
-        for (kind, value) in &old.facts {
-            new.fact(*kind).into_iter().for_each(|other| fact(kind.name(), text::spaced(value), text::spaced(other)));
-        }
+        let mut walk = Walk { found: differing_facts(old, new), secrets };
         let differing = old.memory.differences(&new.memory);
         let mut rows = Vec::new();
         if !differing.is_empty() {
+            let before = Analysis::of(old);
+            let after = Analysis::of(new);
             walk.lists("", &records(&before.tree), &records(&after.tree));
-        }
-        if !differing.is_empty() && old.layout == new.layout {
-            walk.lists("", &container(&before.tree), &container(&after.tree));
-            let hidden = [(&before, old), (&after, new)].map(|(analysis, image)| {
-                if secrets == Secrets::Hidden { analysis.secrets(image) } else { Ranges::default() }
-            });
-            let units: Ranges =
-                differing.iter().map(|range| range.start / new.unit..range.end.div_ceil(new.unit)).collect();
-            let row = |unit| {
-                let range = new.unit_range(unit);
-                let [old, shown] = [(old, &hidden[0]), (new, &hidden[1])]
-                    .map(|(image, hidden)| super::report::hex_row(image, range.clone(), hidden));
-                Difference {
-                    place: text::capitalised(&new.places(&range.clone().into())),
-                    old,
-                    new: shown,
-                    ranges: range.into(),
-                }
-            };
-            rows = units.offsets().take(MOST_LINES).map(row).collect();
+            if old.layout == new.layout {
+                walk.lists("", &container(&before.tree), &container(&after.tree));
+                rows = differing_rows(&Side::new(old, &before, secrets), &Side::new(new, &after, secrets), &differing);
+            }
         }
         Self { fields: walk.found, rows, differing_bytes: differing.len() }
     }
 
     /// Between two files of one format, what only one of them states is a difference too.
     pub fn of_files(old: &Loaded, new: &Loaded, secrets: Secrets) -> Self {
-        let (images, mut found) = ([old.placed(), new.placed()], Vec::new());
-        let mut note = |place: &str, [old, new]: [Option<String>; 2]| {
-            let is_hidden =
-                secrets == Secrets::Hidden && ["pass", "key"].iter().any(|word| place.to_lowercase().contains(word));
-            let shown = |value: &Option<String>| {
-                value
-                    .as_ref()
-                    .map_or("(none)".into(), |value| text::preview(if is_hidden { "(hidden)" } else { value }))
-            };
-            found.extend((old != new).then(|| Difference {
-                place: text::preview(place),
-                old: shown(&old),
-                new: shown(&new),
-                ranges: Ranges::default(),
-            }));
-        };
+        let old_image = old.placed();
+        let new_image = new.placed();
+        let mut comparison = Self::new(&old_image, &new_image, secrets);
         if old.format == new.format {
-            for (fact, _, name) in
-                Fact::ALL.into_iter().filter(|(fact, ..)| images.iter().any(|image| image.fact(*fact).is_none()))
-            {
-                note(name, images.each_ref().map(|image| image.fact(fact).map(text::spaced)));
-            }
-            let extras = images.each_ref().map(|image| image.extras.iter().cloned().collect::<BTreeMap<_, _>>());
-            for key in extras.iter().flat_map(BTreeMap::keys).collect::<BTreeSet<_>>() {
-                note(key, extras.each_ref().map(|extras| extras.get(key).cloned()));
-            }
+            comparison.fields.extend(differing_statements(&old_image, &new_image, secrets));
         }
-        let mut comparison = Self::new(&images[0], &images[1], secrets);
-        comparison.fields.extend(found);
         comparison
     }
 
     pub fn is_same(&self) -> bool {
         self.fields.is_empty() && self.differing_bytes == 0
     }
+}
+
+/// A fact that one image merely lacks is no difference between the tags.
+fn differing_facts(old: &Image, new: &Image) -> Vec<Difference> {
+    let mut found = Vec::new();
+    let are_kinds_known = old.layout != new.layout || (old.chip.is_some() && new.chip.is_some());
+    if are_kinds_known && old.chip_name() != new.chip_name() {
+        found.push(Difference::of_facts("Kind", text::preview(old.chip_name()), text::preview(new.chip_name())));
+    }
+    for (fact, value) in &old.facts {
+        if let Some(other) = new.fact(*fact).filter(|other| other != value) {
+            found.push(Difference::of_facts(fact.name(), text::spaced(value), text::spaced(other)));
+        }
+    }
+    found
+}
+
+/// The facts that only one file states, and the entries that we keep without understanding them.
+fn differing_statements(old: &Image, new: &Image, secrets: Secrets) -> Vec<Difference> {
+    let mut found = Vec::new();
+    let mut compare = |name: &str, old: Option<String>, new: Option<String>| {
+        let may_be_secret = ["pass", "key"].iter().any(|word| name.to_lowercase().contains(word));
+        let shown = |value: Option<String>| match value {
+            None => "(none)".into(),
+            Some(_) if may_be_secret && secrets == Secrets::Hidden => "(hidden)".into(),
+            Some(value) => text::preview(&value),
+        };
+        if old != new {
+            found.push(Difference::of_facts(name, shown(old), shown(new)));
+        }
+    };
+    for (fact, ..) in Fact::ALL {
+        if old.fact(fact).is_none() || new.fact(fact).is_none() {
+            compare(fact.name(), old.fact(fact).map(text::spaced), new.fact(fact).map(text::spaced));
+        }
+    }
+    let old_extras: BTreeMap<_, _> = old.extras.iter().cloned().collect();
+    let new_extras: BTreeMap<_, _> = new.extras.iter().cloned().collect();
+    let names: BTreeSet<_> = old_extras.keys().chain(new_extras.keys()).collect();
+    for name in names {
+        compare(name, old_extras.get(name).cloned(), new_extras.get(name).cloned());
+    }
+    found
+}
+
+struct Side<'a> {
+    image: &'a Image,
+    hidden: Ranges,
+}
+
+impl<'a> Side<'a> {
+    fn new(image: &'a Image, analysis: &Analysis, secrets: Secrets) -> Self {
+        let hidden = if secrets == Secrets::Hidden { analysis.secrets(image) } else { Ranges::default() };
+        Self { image, hidden }
+    }
+}
+
+fn differing_rows(old: &Side<'_>, new: &Side<'_>, differing: &Ranges) -> Vec<Difference> {
+    let size = new.image.unit;
+    let units: Ranges = differing.iter().map(|range| range.start / size..range.end.div_ceil(size)).collect();
+    let mut rows = Vec::new();
+    for unit in units.offsets().take(MOST_LINES) {
+        let range = new.image.unit_range(unit);
+        rows.push(Difference {
+            place: text::capitalised(&new.image.places(&range.clone().into())),
+            old: hex_row(old.image, range.clone(), &old.hidden),
+            new: hex_row(new.image, range.clone(), &new.hidden),
+            ranges: range.into(),
+        });
+    }
+    rows
 }
 
 fn is_record(field: &Field) -> bool {
@@ -141,50 +167,62 @@ impl Walk {
     /// Pairs fields by their label, and by their order among those with the same label.
     fn lists(&mut self, path: &str, old: &[&Field], new: &[&Field]) {
         let mut partners: HashMap<&str, Vec<&Field>> = HashMap::new();
-        new.iter().rev().for_each(|field| partners.entry(&field.label).or_default().push(field));
-        for field in old {
-            self.pair(path, Some(field), partners.get_mut(&*field.label).and_then(Vec::pop));
+        for field in new.iter().rev() {
+            partners.entry(&field.label).or_default().push(field);
         }
-        for field in new.iter().filter(|field| partners[&*field.label].iter().any(|left| std::ptr::eq(*left, **field)))
-        {
-            self.pair(path, None, Some(field));
+        for field in old {
+            let partner = partners.get_mut(&*field.label).and_then(Vec::pop);
+            self.pair(path, Some(field), partner);
+        }
+        for field in new {
+            let is_unpaired = partners[&*field.label].iter().any(|left| std::ptr::eq(*left, *field));
+            if is_unpaired {
+                self.pair(path, None, Some(field));
+            }
         }
     }
 
     fn pair(&mut self, path: &str, old: Option<&Field>, new: Option<&Field>) {
-        let Some(either) = new.or(old).filter(|_| self.found.len() < MOST_LINES) else { return };
-        let path = if either.label == "Payload" { path.to_owned() } else { format!("{path}{} › ", either.label) };
-        let kind = either
-            .children
-            .last()
-            .filter(|last| is_record(either) && last.label == "Payload")
-            .map(|payload| &*payload.value);
-        let differs = old.map(|field| &field.value) != new.map(|field| &field.value);
-        let before = self.found.len();
-        // A URI's or a text's own line says it better than its parts do.
-        if let (Some(old), Some(new)) = (old, new)
-            && !(differs && kind.is_some_and(|kind| kind == "URI" || kind == "Text"))
-        {
-            let is_inside = |field: &&Field| !is_record(field) || path.contains("Record ");
-            let is_derived = |field: &Field| {
-                field.label == "Free"
-                    || (path.contains("Record ") && matches!(&*field.label, "Payload length" | "Length"))
-            };
-            let [old, new] = [old, new].map(|field| {
-                field.children.iter().filter(is_inside).filter(|field| !is_derived(field)).collect::<Vec<_>>()
-            });
-            self.lists(&path, &old, &new);
+        let Some(either) = new.or(old) else { return };
+        if self.found.len() >= MOST_LINES {
+            return;
         }
-        if differs && self.found.len() == before {
-            let [old_value, new_value] =
-                [old, new].map(|field| field.map_or("(none)", |field| field.shown(self.secrets)).to_owned());
-            let place = kind.map_or(path.trim_end_matches(" › ").into(), |kind| format!("{path}{kind}"));
+        let path = if either.label == "Payload" { path.to_owned() } else { format!("{path}{} › ", either.label) };
+        let kind = record_kind(either);
+        let differs = old.map(|field| &field.value) != new.map(|field| &field.value);
+        let found_before = self.found.len();
+        // A URI's or a text's own line says it better than its parts do.
+        let speaks_for_itself = differs && matches!(kind, Some("URI" | "Text"));
+        if let (Some(old), Some(new)) = (old, new)
+            && !speaks_for_itself
+        {
+            self.lists(&path, &parts(old, &path), &parts(new, &path));
+        }
+        if differs && self.found.len() == found_before {
+            let shown = |field: Option<&Field>| field.map_or("(none)", |field| field.shown(self.secrets)).to_owned();
             self.found.push(Difference {
-                place,
-                old: old_value,
-                new: new_value,
+                place: kind.map_or(path.trim_end_matches(" › ").into(), |kind| format!("{path}{kind}")),
+                old: shown(old),
+                new: shown(new),
                 ranges: new.map(|field| field.ranges.clone()).unwrap_or_default(),
             });
         }
     }
+}
+
+/// `URI`, for a field that is such a record.
+fn record_kind(field: &Field) -> Option<&str> {
+    let payload = field.children.last().filter(|last| last.label == "Payload")?;
+    is_record(field).then_some(&*payload.value)
+}
+
+/// The children worth comparing: not the outermost records, which have their own list, nor what follows from others.
+fn parts<'t>(field: &'t Field, path: &str) -> Vec<&'t Field> {
+    let is_in_record = path.contains("Record ");
+    let is_worth_it = |child: &&Field| match &*child.label {
+        "Free" => false,
+        "Payload length" | "Length" => !is_in_record,
+        _ => is_in_record || !is_record(child),
+    };
+    field.children.iter().filter(is_worth_it).collect()
 }
