@@ -11,7 +11,7 @@ use crate::reader::Failure;
 use crate::tag::plan::Consent;
 use crate::workbench::Folders;
 use crate::workbench::backups::Backups;
-use crate::workbench::batch::{Batch, BatchError, Outcome, Run, RunOptions};
+use crate::workbench::batch::{Batch, BatchError, Outcome, Run, RunOptions, Unconfirmed};
 
 pub(super) fn run(args: &args::Batch) -> Result<(), Error> {
     let template = files::open(&args.template, None)?;
@@ -33,15 +33,17 @@ pub(super) fn run(args: &args::Batch) -> Result<(), Error> {
                 .map(|(row, size)| format!("{:>6}  {size:>5} bytes  {}", row + 1, batch.preview(row))),
         )?;
     }
-    let problems: Vec<_> = check.problems.iter().filter(|(row, _)| !args.skip.contains(row)).collect();
-    problems.iter().for_each(|(row, problem)| say(format!("{}: {problem}", text::capitalised(&batch.row_name(*row)))));
+    let problems: Vec<_> = check.problems.iter().filter(|problem| !args.skip.contains(&problem.row)).collect();
+    for problem in &problems {
+        say(format!("{}: {}", text::capitalised(&batch.row_name(problem.row)), problem.text));
+    }
     if !problems.is_empty() && (!args.skip_invalid || batch.rows().is_none()) {
         return Err(Error::Other(format!(
             "{} cannot be written, so nothing was. Correct the table, or add --skip-invalid.",
             text::count(problems.len(), "row")
         )));
     }
-    let mut skipped: Vec<_> = problems.iter().map(|(row, _)| *row).chain(args.skip.iter().copied()).collect();
+    let mut skipped: Vec<_> = problems.iter().map(|problem| problem.row).chain(args.skip.iter().copied()).collect();
     skipped.sort_unstable();
     match &args.out_dir {
         _ if args.dry_run => Ok(()),
@@ -78,7 +80,7 @@ fn serve(batch: Arc<Batch>, skipped: Vec<usize>, args: &args::Batch) -> Result<(
                 status.written, status.skipped
             )]);
         }
-        for (row, uid) in &status.unconfirmed {
+        for Unconfirmed { row, uid } in &status.unconfirmed {
             say(format!(
                 "Row {0} may already be on tag {uid}. Put that tag back to finish it, or discard it and resume with --redo {0}.",
                 row + 1

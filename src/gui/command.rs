@@ -1,13 +1,23 @@
-//! The one list of commands, which feeds the menus, the shortcuts and the palette.
+//! The commands that feed the menus, the shortcuts and the palette, and what each asks of the desk.
 
 use eframe::egui::{Key, KeyboardShortcut, Modifiers};
 
-use super::panes::Drawer;
-use crate::ndef::form::Content;
 use crate::tag::Layout;
+use crate::workbench::desk::order::OrderKind;
+use crate::workbench::desk::{Action, Closing, Desk, FileAction, ReaderChoice, ShelfAction, Topic};
+use crate::workbench::document::Edit;
 use crate::workbench::input::Notation;
 use crate::workbench::settings::Theme;
 use crate::workbench::starters::{SAMPLES, Starter};
+
+/// The panes that share the bottom of the window.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(super) enum Drawer {
+    #[default]
+    Findings,
+    Changes,
+    Log,
+}
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Command {
@@ -44,6 +54,7 @@ pub(super) enum Command {
     ReadWithKey,
     KeepReading,
     Write,
+    CopyToTag,
     Batch,
     History,
     Erase,
@@ -56,89 +67,60 @@ pub(super) enum Command {
     About,
 }
 
-pub(super) enum Item {
-    One(Command),
-    Submenu(&'static str, Vec<Command>),
-    Recent,
-    Separator,
-}
-
-pub(super) fn menus() -> [(&'static str, Vec<Item>); 5] {
-    use Command as C;
-    use Item::{One, Recent, Separator, Submenu};
-    let file = vec![
-        Submenu("New design", Starter::ALL.map(C::New).into()),
-        One(C::Open),
-        Recent,
-        One(C::Paste),
-        Separator,
-        One(C::Save),
-        One(C::SaveAs),
-        One(C::ExportReport),
-        Separator,
-        One(C::CloseTab),
-        One(C::Quit),
-    ];
-    let edit = vec![
-        One(C::Undo),
-        One(C::Redo),
-        Separator,
-        Submenu("Copy bytes", Notation::ALL.map(C::Copy).into()),
-        One(C::Find),
-        One(C::GoTo),
-        Separator,
-        Submenu("Add a record", Content::blanks().into_iter().map(|(name, _)| C::AddRecord(name)).collect()),
-        One(C::RepairAll),
-        One(C::CopyToDesign),
-        Submenu("Read the bytes as", Layout::ALL.map(C::ReadAs).into()),
-    ];
-    let mut view = vec![One(C::Palette), Separator];
-    view.extend(Drawer::ALL.map(|drawer| One(C::Show(drawer))));
-    view.extend([
-        Separator,
-        One(C::FilterTree),
-        One(C::ExpandAll),
-        One(C::CollapseAll),
-        One(C::ToggleSecrets),
-        Separator,
-    ]);
-    view.extend([
-        Submenu("Theme", [Theme::System, Theme::Light, Theme::Dark].map(C::Theme).into()),
-        One(C::ZoomIn),
-        One(C::ZoomOut),
-        One(C::ZoomReset),
-    ]);
-    view.extend([Separator, One(C::NextTab), One(C::PreviousTab)]);
-    let mut tag = vec![
-        One(C::Read),
-        One(C::ReadWithKey),
-        One(C::KeepReading),
-        Separator,
-        One(C::Write),
-        One(C::Batch),
-        One(C::History),
-        Separator,
-    ];
-    tag.extend([
-        One(C::Erase),
-        One(C::SetPassword),
-        One(C::ClearPassword),
-        One(C::Lock),
-        Separator,
-        One(C::ToggleDemo),
-    ]);
-    let help = vec![Submenu("Samples", (0..SAMPLES.len()).map(C::Sample).collect()), One(C::ReaderHelp), One(C::About)];
-    [("File", file), ("Edit", edit), ("View", view), ("Tag", tag), ("Help", help)]
-}
-
 impl Command {
-    pub fn all() -> Vec<Self> {
-        let commands = |item| match item {
-            Item::One(command) => vec![command],
-            Item::Submenu(_, commands) => commands,
-            Item::Recent | Item::Separator => Vec::new(),
-        };
-        menus().into_iter().flat_map(|(_, items)| items).flat_map(commands).collect()
+    /// `None` for a command that only changes how things look, and for one that lacks its tab.
+    pub fn action(self, desk: &Desk) -> Option<Action> {
+        let tab = desk.shelf.current().map(|tab| tab.id);
+        Some(match self {
+            Self::New(starter) => Action::Shelf(ShelfAction::Open(Box::new(starter.document()))),
+            Self::Open => Action::File(FileAction::PickToOpen),
+            Self::Save => Action::File(FileAction::Save),
+            Self::SaveAs => Action::File(FileAction::SaveAs),
+            Self::ExportReport => Action::File(FileAction::Report),
+            Self::CloseTab if desk.shelf.shows_batch() => Action::CloseBatch,
+            Self::CloseTab => Action::File(FileAction::Close(Closing::Tab(tab?))),
+            Self::Quit => Action::File(FileAction::Close(Closing::Window)),
+            Self::Undo => Action::Edit(tab?, Edit::Undo),
+            Self::Redo => Action::Edit(tab?, Edit::Redo),
+            Self::AddRecord(kind) => Action::Edit(tab?, Edit::AddRecord(kind)),
+            Self::RepairAll => Action::Edit(tab?, Edit::RepairAll),
+            Self::ReadAs(layout) => Action::Edit(tab?, Edit::ReadAs(layout)),
+            Self::CopyToDesign => Action::Shelf(ShelfAction::CopyToDesign),
+            Self::Palette => Action::OpenDialog(Topic::Palette),
+            Self::ToggleSecrets => Action::ToggleSecrets,
+            Self::Theme(theme) => Action::SetTheme(theme),
+            Self::NextTab => Action::Shelf(ShelfAction::Next),
+            Self::PreviousTab => Action::Shelf(ShelfAction::Previous),
+            Self::Read => Action::Read,
+            Self::ReadWithKey => Action::OpenDialog(Topic::Credentials),
+            Self::KeepReading => Action::Shelf(ShelfAction::KeepReading),
+            Self::Write => Action::Begin(OrderKind::Write),
+            Self::CopyToTag => Action::Begin(OrderKind::Copy),
+            Self::Batch => Action::OpenBatch,
+            Self::History => Action::OpenDialog(Topic::History),
+            Self::Erase => Action::Begin(OrderKind::Erase),
+            Self::SetPassword => Action::Begin(OrderKind::SetPassword),
+            Self::ClearPassword => Action::Begin(OrderKind::ClearPassword),
+            Self::Lock => Action::Begin(OrderKind::Lock),
+            Self::ToggleDemo if desk.reader.choice == ReaderChoice::Demo => Action::UseReader(desk.real_reader()),
+            Self::ToggleDemo => Action::UseReader(ReaderChoice::Demo),
+            Self::Sample(index) => Action::Shelf(ShelfAction::Sample(index)),
+            Self::ReaderHelp => Action::OpenDialog(Topic::ReaderHelp),
+            Self::About => Action::OpenDialog(Topic::About),
+            Self::Paste | Self::ZoomIn | Self::ZoomOut | Self::ZoomReset => return None,
+            Self::Copy(_) | Self::Find | Self::GoTo | Self::Show(_) => return None,
+            Self::FilterTree | Self::ExpandAll | Self::CollapseAll => return None,
+        })
+    }
+
+    pub fn can_be_given(self, desk: &Desk) -> bool {
+        if matches!(self, Self::New(_) | Self::Paste | Self::ZoomIn | Self::ZoomOut | Self::ZoomReset) {
+            return true;
+        }
+        match self.action(desk) {
+            Some(action) => desk.allows(&action),
+            None => desk.shelf.current().is_some(),
+        }
     }
 
     pub fn label(self) -> String {
@@ -179,6 +161,7 @@ impl Command {
             Self::ReadWithKey => "Read with a password or key…",
             Self::KeepReading => "Keep this reading in its own tab",
             Self::Write => "Write…",
+            Self::CopyToTag => "Copy to another tag…",
             Self::Batch => "Write many tags…",
             Self::History => "History…",
             Self::Erase => "Erase…",
@@ -227,33 +210,5 @@ impl Command {
             _ => return None,
         };
         Some(KeyboardShortcut::new(modifiers, key))
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn no_two_commands_share_a_shortcut_or_a_label() {
-        let all = Command::all();
-        for (index, a) in all.iter().enumerate() {
-            for b in &all[index + 1..] {
-                assert!(a.shortcut().is_none() || a.shortcut() != b.shortcut(), "{a:?} and {b:?} clash");
-                assert_ne!(a.label(), b.label());
-            }
-        }
-    }
-
-    #[test]
-    fn no_shortcut_takes_a_key_that_text_fields_or_macos_own() {
-        let reserved =
-            [Key::A, Key::X, Key::H, Key::M, Key::Tab, Key::Space, Key::ArrowLeft, Key::ArrowRight, Key::Backspace];
-        for shortcut in Command::all().into_iter().filter_map(Command::shortcut) {
-            assert!(
-                shortcut.modifiers.command && !shortcut.modifiers.ctrl && !reserved.contains(&shortcut.logical_key),
-                "{shortcut:?}"
-            );
-        }
     }
 }

@@ -5,14 +5,16 @@ use std::time::{Duration, Instant};
 
 use eframe::egui::{self, Event, Key, Modifiers, RawInput, Rect};
 
+use super::app::App;
 use super::command::Command;
-use super::{App, Surroundings};
+use super::machine::Surroundings;
 use crate::ndef::form::{Content, Forms};
 use crate::ndef::types::text::Text;
 use crate::reader::demo::tags::DEMO_TAGS;
 use crate::reader::faulty::Faulty;
 use crate::tag::Chip;
 use crate::workbench::Folders;
+use crate::workbench::desk::{Action, ShelfAction, Tab};
 use crate::workbench::document::Document;
 
 const SECONDS_PER_APDU: Duration = Duration::from_millis(8);
@@ -40,16 +42,16 @@ impl Headless {
             real_reader: Box::new(move || Box::new(backend.clone())),
             has_file_dialog: false,
         };
-        let mut window = Self { app: App::new(&context, surroundings, false), context, reader, has_typed: false };
+        let mut window = Self { app: App::new(&context, surroundings, None), context, reader, has_typed: false };
         window.frame(Vec::new());
         window
     }
 
     fn frame(&mut self, events: Vec<Event>) {
         let input = RawInput {
-            screen_rect: Some(Rect::from_min_size(Default::default(), egui::vec2(1280.0, 800.0))),
+            screen_rect: Some(Rect::from_min_size(egui::Pos2::ZERO, egui::vec2(1280.0, 800.0))),
             events,
-            ..Default::default()
+            ..RawInput::default()
         };
         let mut output = self.context.run_ui(input, |ui| {
             self.app.take_news();
@@ -62,43 +64,40 @@ impl Headless {
     /// Fills a 32 KiB tag with this many Text records, expands the tree, and puts the cursor in the first.
     pub fn fill(&mut self, records: usize) {
         let text = Content::Text(Text::english(&"tag ".repeat(8192)[..32_700 / records - 10]));
-        self.app.show_document(Document::design("Full", Forms::of(vec![text; records]), Chip::named("Java Card 32K")));
+        let design = Document::design("Full", Forms::of(vec![text; records]), Chip::named("Java Card 32K"));
+        self.app.act(Action::Shelf(ShelfAction::Open(Box::new(design))));
         self.app.execute(Command::ExpandAll);
-        self.app.current_mut().into_iter().for_each(|tab| tab.editor.focus_record(0));
-        (0..4).for_each(|_| self.frame(Vec::new()));
+        if let Some(tab) = self.app.desk.shelf.current() {
+            self.app.looks.panes.of(tab).editor.focus_record(0);
+        }
+        for _ in 0..4 {
+            self.frame(Vec::new());
+        }
     }
 
     /// Types a letter, or deletes it again, and finishes the frame that shows the result.
     pub fn keystroke(&mut self) {
-        let revision = |app: &App| app.current().map(|tab| tab.document.revision());
-        let (before, backspace) = (
-            revision(&self.app),
-            Event::Key {
-                key: Key::Backspace,
-                physical_key: None,
-                pressed: true,
-                repeat: false,
-                modifiers: Modifiers::NONE,
-            },
-        );
+        let stamp = |app: &App| app.desk.shelf.current().map(Tab::stamp);
+        let before = stamp(&self.app);
+        let modifiers = Modifiers::NONE;
+        let backspace = Event::Key { key: Key::Backspace, physical_key: None, pressed: true, repeat: false, modifiers };
         self.has_typed = !self.has_typed;
         self.frame(vec![if self.has_typed { Event::Text("x".into()) } else { backspace }]);
-        assert_ne!(revision(&self.app), before, "the keystroke changed nothing");
+        assert_ne!(stamp(&self.app), before, "the keystroke changed nothing");
     }
 
     /// Places an NTAG215, and gives the times to the frame that shows its message and to the one that shows all of it.
     pub fn tap(&mut self) -> (Duration, Duration) {
-        let (start, mut message) = (Instant::now(), None);
+        let start = Instant::now();
+        let mut to_message = None;
         self.reader.demo.place(Some(0));
-        while self.app.link.tag.is_none() {
+        while self.app.desk.reader.reading().is_none() {
             std::thread::sleep(Duration::from_millis(1));
             self.frame(Vec::new());
-            message = message.or(self
-                .app
-                .current()
-                .and_then(|tab| tab.document.analysis().message.as_ref())
-                .map(|_| start.elapsed()));
+            if self.app.desk.shelf.current().is_some_and(|tab| tab.document.analysis().message.is_some()) {
+                to_message.get_or_insert(start.elapsed());
+            }
         }
-        (message.unwrap_or_default(), start.elapsed())
+        (to_message.unwrap_or_default(), start.elapsed())
     }
 }

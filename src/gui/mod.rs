@@ -1,23 +1,22 @@
 //! The `tagscope` program: the window.
 
-mod actions;
 mod app;
 mod batch;
 mod chrome;
 mod command;
 mod dialogs;
-mod files;
 #[cfg(feature = "instruments")]
 pub(crate) mod headless;
+mod keyboard;
+mod machine;
+mod menus;
 mod panes;
-mod picker;
-mod tab;
-mod tag_link;
-mod tasks;
 #[cfg(test)]
 mod tests;
 mod theme;
+mod welcome;
 mod widgets;
+mod wishes;
 
 use std::path::PathBuf;
 use std::process::ExitCode;
@@ -25,9 +24,11 @@ use std::process::ExitCode;
 use clap::Parser;
 use eframe::egui;
 
-use self::app::{App, Surroundings};
+use self::app::App;
+use self::machine::Surroundings;
 use crate::reader::Pcsc;
 use crate::workbench::Folders;
+use crate::workbench::desk::{Action, FileAction, ReaderChoice};
 
 /// Inspect, repair, design and write NFC tags.
 #[derive(Parser)]
@@ -60,8 +61,10 @@ pub fn run() -> ExitCode {
     let surroundings =
         Surroundings { folders, real_reader: Box::new(|| Box::new(Pcsc::default())), has_file_dialog: true };
     let create = |context: &eframe::CreationContext<'_>| {
-        let mut app = App::new(&context.egui_ctx, surroundings, demo);
-        files.into_iter().for_each(|path| app.open(path));
+        let mut app = App::new(&context.egui_ctx, surroundings, demo.then_some(ReaderChoice::Demo));
+        for path in files {
+            app.act(Action::File(FileAction::Open(path)));
+        }
         Ok(Box::new(app) as Box<dyn eframe::App>)
     };
     let Err(error) = eframe::run_native("Tagscope", options, Box::new(create)) else { return ExitCode::SUCCESS };

@@ -24,6 +24,12 @@ pub(super) struct Palette {
     tints: [Color32; 5],
 }
 
+#[derive(Clone, Copy)]
+pub(super) struct ByteColours {
+    pub fill: Color32,
+    pub ink: Color32,
+}
+
 #[expect(clippy::disallowed_methods, reason = "this is where colours are named")]
 const fn rgb(hex: u32) -> Color32 {
     Color32::from_rgb((hex >> 16) as u8, (hex >> 8) as u8, hex as u8)
@@ -71,14 +77,20 @@ pub(super) fn body() -> FontId {
     FontId::proportional(14.0)
 }
 
+pub(super) fn small() -> FontId {
+    FontId::proportional(12.5)
+}
+
 impl Palette {
     pub fn of(ui: &egui::Ui) -> &'static Self {
         if ui.visuals().dark_mode { &DARK } else { &LIGHT }
     }
 
-    /// The background and the text colour of a byte.
-    pub fn byte(&self, role: Role) -> (Color32, Color32) {
-        self.tints.get(role as usize).map_or((self.surface, self.faint), |tint| (*tint, self.text))
+    pub fn byte(&self, role: Role) -> ByteColours {
+        match self.tints.get(role as usize) {
+            Some(&fill) => ByteColours { fill, ink: self.text },
+            None => ByteColours { fill: self.surface, ink: self.faint },
+        }
     }
 
     pub fn severity(&self, severity: Severity) -> Color32 {
@@ -90,13 +102,13 @@ impl Palette {
     }
 
     fn apply(&self, style: &mut egui::Style) {
-        let sizes = [(TextStyle::Body, body()), (TextStyle::Button, body()), (TextStyle::Monospace, mono())];
-        style.text_styles.extend(
-            sizes.into_iter().chain([
-                (TextStyle::Small, FontId::proportional(12.5)),
-                (TextStyle::Heading, FontId::proportional(19.0)),
-            ]),
-        );
+        style.text_styles.extend([
+            (TextStyle::Body, body()),
+            (TextStyle::Button, body()),
+            (TextStyle::Monospace, mono()),
+            (TextStyle::Small, small()),
+            (TextStyle::Heading, FontId::proportional(19.0)),
+        ]);
         style.spacing.item_spacing = vec2(8.0, 6.0);
         style.spacing.button_padding = vec2(8.0, 3.0);
         style.spacing.interact_size.y = 22.0;
@@ -105,11 +117,15 @@ impl Palette {
         style.animation_time = 0.0;
         style.scroll_animation = egui::style::ScrollAnimation::none();
         let visuals = &mut style.visuals;
-        (visuals.panel_fill, visuals.window_fill, visuals.extreme_bg_color, visuals.faint_bg_color) =
-            (self.panel, self.panel, self.surface, self.control);
-        (visuals.weak_text_color, visuals.error_fg_color, visuals.warn_fg_color) =
-            (Some(self.faint), self.error, self.warning);
-        (visuals.selection.bg_fill, visuals.selection.stroke) = (self.selection, Stroke::new(1.0, self.text));
+        visuals.panel_fill = self.panel;
+        visuals.window_fill = self.panel;
+        visuals.extreme_bg_color = self.surface;
+        visuals.faint_bg_color = self.control;
+        visuals.weak_text_color = Some(self.faint);
+        visuals.error_fg_color = self.error;
+        visuals.warn_fg_color = self.warning;
+        visuals.selection.bg_fill = self.selection;
+        visuals.selection.stroke = Stroke::new(1.0, self.text);
         visuals.window_stroke = Stroke::new(1.0, self.line);
         // A blinking cursor would repaint a window that is at rest.
         visuals.text_cursor.blink = false;
@@ -123,9 +139,12 @@ impl Palette {
             (&mut widgets.open, self.accent),
         ];
         for (widget, outline) in outlines {
-            (widget.bg_fill, widget.weak_bg_fill, widget.bg_stroke) =
-                (self.control, self.control, Stroke::new(1.0, outline));
-            (widget.fg_stroke.color, widget.corner_radius, widget.expansion) = (self.text, 4.into(), 0.0);
+            widget.bg_fill = self.control;
+            widget.weak_bg_fill = self.control;
+            widget.bg_stroke = Stroke::new(1.0, outline);
+            widget.fg_stroke.color = self.text;
+            widget.corner_radius = 4.into();
+            widget.expansion = 0.0;
         }
     }
 }
@@ -156,7 +175,8 @@ mod tests {
             let on_grounds = inks.into_iter().flat_map(|ink| grounds.map(|ground| (ground, ink)));
             let on_fills =
                 [palette.accent, palette.error, palette.warning, palette.success].map(|fill| (fill, palette.on_fill));
-            for (ground, ink) in on_grounds.chain(on_fills).chain(Role::ALL.map(|role| palette.byte(role))) {
+            let on_tints = Role::ALL.map(|role| (palette.byte(role).fill, palette.byte(role).ink));
+            for (ground, ink) in on_grounds.chain(on_fills).chain(on_tints) {
                 assert!(contrast(ground, ink) >= 4.5, "{ink:?} on {ground:?} has {}", contrast(ground, ink));
             }
         }

@@ -76,21 +76,25 @@ pub(super) fn paint_severity(painter: &Painter, palette: &Palette, severity: Sev
 }
 
 /// Filled where something is there, hollow where it is not.
-pub(super) fn lamp(ui: &mut Ui, colour: Color32, is_filled: bool) {
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Lamp {
+    Filled,
+    Hollow,
+}
+
+pub(super) fn lamp(ui: &mut Ui, colour: Color32, lamp: Lamp) {
     let (_, rect) = ui.allocate_space(vec2(10.0, 10.0));
-    ui.painter().circle(
-        rect.center(),
-        4.0,
-        if is_filled { colour } else { Color32::TRANSPARENT },
-        Stroke::new(1.5, colour),
-    );
+    let fill = if lamp == Lamp::Filled { colour } else { Color32::TRANSPARENT };
+    ui.painter().circle(rect.center(), 4.0, fill, Stroke::new(1.5, colour));
 }
 
 /// egui shapes each Hebrew or Arabic word from the right, but sets the words from the left.
 fn in_reading_order(line: &str) -> String {
     let is_right_to_left = |word: &str| word.starts_with(|c: char| ('\u{590}'..='\u{8ff}').contains(&c));
     let mut words: Vec<_> = line.split(' ').collect();
-    words.chunk_by_mut(|a, b| is_right_to_left(a) && is_right_to_left(b)).for_each(<[_]>::reverse);
+    for run in words.chunk_by_mut(|a, b| is_right_to_left(a) && is_right_to_left(b)) {
+        run.reverse();
+    }
     words.join(" ")
 }
 
@@ -143,20 +147,43 @@ pub(super) fn named_field(ui: &mut Ui, name: &str, field: egui::TextEdit<'_>) ->
     ui.add(field).accessible_name(name)
 }
 
-pub(super) fn wrapped(ui: &mut Ui, text: impl Into<RichText>, colour: Color32) -> Response {
-    ui.add(egui::Label::new(text.into().color(colour)).wrap())
+pub(super) fn wrapped(ui: &mut Ui, text: impl Into<RichText>, colour: Color32) {
+    ui.add(egui::Label::new(text.into().color(colour)).wrap());
 }
 
-pub(super) fn paragraph(ui: &mut Ui, text: impl Into<RichText>) -> Response {
-    wrapped(ui, text, Palette::of(ui).text)
+pub(super) fn paragraph(ui: &mut Ui, text: impl Into<RichText>) {
+    wrapped(ui, text, Palette::of(ui).text);
 }
 
-pub(super) fn remark(ui: &mut Ui, text: impl Into<RichText>) -> Response {
-    wrapped(ui, text, Palette::of(ui).faint)
+pub(super) fn remark(ui: &mut Ui, text: impl Into<RichText>) {
+    wrapped(ui, text, Palette::of(ui).faint);
 }
 
-pub(super) fn problem(ui: &mut Ui, text: impl Into<RichText>) -> Response {
-    wrapped(ui, text, Palette::of(ui).error)
+pub(super) fn caution(ui: &mut Ui, text: impl Into<RichText>) {
+    wrapped(ui, text, Palette::of(ui).warning);
+}
+
+pub(super) fn problem(ui: &mut Ui, text: impl Into<RichText>) {
+    wrapped(ui, text, Palette::of(ui).error);
+}
+
+/// What a list says when it has nothing in it.
+pub(super) fn nothing(ui: &mut Ui, advice: &str) {
+    egui::Frame::new().inner_margin(10).show(ui, |ui| remark(ui, advice));
+}
+
+/// A checkbox whose text wraps. Gives its new value if it was clicked.
+pub(super) fn tick(ui: &mut Ui, mut is_ticked: bool, text: impl Into<RichText>) -> Option<bool> {
+    let wrapping = ui.style_mut().wrap_mode.replace(egui::TextWrapMode::Wrap);
+    let response = ui.checkbox(&mut is_ticked, text.into());
+    ui.style_mut().wrap_mode = wrapping;
+    response.changed().then_some(is_ticked)
+}
+
+/// A pane's heading, or another strip across its top.
+pub(super) fn bar(ui: &mut Ui, id: &str, contents: impl FnOnce(&mut Ui)) {
+    let frame = egui::Frame::new().fill(Palette::of(ui).panel).inner_margin(egui::Margin::symmetric(8, 4));
+    egui::Panel::top(id).frame(frame).show(ui, |ui| ui.horizontal(contents));
 }
 
 pub(super) fn truncated(ui: &mut Ui, text: impl Into<RichText>) -> Response {
@@ -177,15 +204,19 @@ pub(super) fn labelled<T>(ui: &mut Ui, width: f32, label: &str, contents: impl F
 }
 
 /// A label with text beside it, their first lines level.
-pub(super) fn described(ui: &mut Ui, width: f32, label: &str, lines: &[&str]) {
+pub(super) fn described(ui: &mut Ui, width: f32, label: &str, text: &str) {
     ui.scope(|ui| {
         ui.spacing_mut().interact_size.y = ui.text_style_height(&egui::TextStyle::Body);
-        labelled(ui, width, label, |ui, _| lines.iter().for_each(|line| _ = paragraph(ui, *line)));
+        labelled(ui, width, label, |ui, _| paragraph(ui, text));
     });
 }
 
 pub(super) fn right_aligned<T>(ui: &mut Ui, contents: impl FnOnce(&mut Ui) -> T) -> T {
     ui.with_layout(egui::Layout::right_to_left(egui::Align::Center), contents).inner
+}
+
+pub(super) fn left_aligned<T>(ui: &mut Ui, contents: impl FnOnce(&mut Ui) -> T) -> T {
+    ui.with_layout(egui::Layout::left_to_right(egui::Align::Center), contents).inner
 }
 
 pub(super) fn card(ui: &Ui) -> egui::Frame {

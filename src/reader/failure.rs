@@ -63,6 +63,8 @@ pub(crate) enum Failure {
     Refused(#[from] Refusal),
     #[error("{} Nothing was written.", .0.iter().map(|consent| consent.describe()).collect::<Vec<_>>().join(" "))]
     NeedsConsent(Vec<Consent>),
+    #[error("The tag has changed since its plan was shown, so it was left alone. Look at the plan again.")]
+    NotAsShown,
     #[error("{0} The tag was left as it was.")]
     Unrecorded(String),
     #[error("The tag refused the write to {0}. It may be locked or protected there; use another tag.")]
@@ -86,19 +88,6 @@ impl Failure {
     /// Whether the job can go on once the same tag is back.
     pub fn is_resumable(&self) -> bool {
         matches!(self.cause(), Self::TagGone | Self::WeakLink | Self::OtherTag)
-    }
-
-    /// Whether the job has stopped for good with the tag no longer as it was read.
-    pub fn leaves_tag_changed(&self) -> bool {
-        let is_final = matches!(
-            self,
-            Self::Rejected(_)
-                | Self::Mismatch(_)
-                | Self::ChangedMeanwhile(_)
-                | Self::PasswordUnproven
-                | Self::PasswordInDoubt
-        );
-        is_final || (matches!(self, Self::Interrupted { .. }) && !self.is_resumable()) || *self == Self::Cancelled
     }
 
     /// Whether a transport that says this may well work a moment later.

@@ -12,7 +12,6 @@ pub(crate) mod faulty;
 pub(crate) mod help;
 mod key_slot;
 mod link;
-mod lookout;
 mod native;
 mod observer;
 mod pcsc;

@@ -6,14 +6,13 @@ use std::path::{Path, PathBuf};
 use serde::{Deserialize, Serialize};
 
 use super::Folders;
-use super::contents::Contents;
-use super::document::{Document, Origin};
+use super::document::{Contents, Document, Fingerprint, OnDisk, Origin};
 use super::folders::stamp;
 use crate::field::text;
 use crate::file::{self, FileError, disk, dump, versioned};
 use crate::tag::{Chip, Image};
 
-const VERSION: u32 = 1;
+const VERSION: u32 = 2;
 const LOCK: &str = "lock";
 
 #[derive(Serialize, Deserialize)]
@@ -21,148 +20,177 @@ struct Draft {
     version: u32,
     name: String,
     path: Option<PathBuf>,
+    /// From version 2: the file at `path` as it was opened.
+    #[serde(default)]
+    fingerprint: Option<Fingerprint>,
     is_design: bool,
     target: Option<String>,
     /// A message too big for the image, in hex.
     detached: Option<String>,
     /// The image, as the text of a dump file.
     dump: String,
+    /// From version 2: the image before the edits, likewise.
+    #[serde(default)]
+    base: Option<String>,
 }
 
 /// What there is to keep of one document.
 #[derive(Clone, Debug)]
 pub(crate) struct Snapshot {
     name: String,
-    origin: Origin,
-    path: Option<PathBuf>,
+    on_disk: Option<OnDisk>,
     contents: Contents,
+    /// `None` for a design, which is laid over nothing.
+    base: Option<Image>,
 }
 
 impl Snapshot {
     pub fn of(document: &Document) -> Self {
         Self {
             name: document.name.clone(),
-            origin: document.origin,
-            path: document.path.clone(),
+            on_disk: document.on_disk.clone(),
             contents: document.contents().clone(),
+            base: (!document.is_design()).then(|| document.base().clone()),
         }
     }
 
     fn write(&self) -> String {
+        let on_disk = self.on_disk.as_ref().filter(|on_disk| on_disk.path.to_str().is_some());
         versioned::write(&Draft {
             version: VERSION,
             name: self.name.clone(),
-            path: self.path.clone().filter(|path| path.to_str().is_some()),
-            is_design: self.origin == Origin::Design,
+            path: on_disk.map(|on_disk| on_disk.path.clone()),
+            fingerprint: on_disk.and_then(|on_disk| on_disk.fingerprint),
+            is_design: self.base.is_none(),
             target: self.contents.target.map(|chip| chip.name.into()),
             detached: self.contents.detached.as_ref().map(|message| text::hex(message.memory.zero_filled())),
             dump: dump::write(&self.contents.image),
+            base: self.base.as_ref().map(dump::write),
         })
     }
 }
 
+fn read_dump(dump: String) -> Result<Image, FileError> {
+    Ok(file::load(dump.into_bytes(), None)?.image)
+}
+
 pub(super) fn read(source: &str) -> Result<Document, FileError> {
     let draft: Draft = versioned::read(source, "draft", VERSION)?;
-    let contents = Contents {
-        image: file::load(draft.dump.into_bytes(), None)?.image,
-        detached: draft
-            .detached
-            .map(|hex| text::parse_hex(&hex).map(Image::message))
-            .transpose()
-            .map_err(FileError::Content)?,
-        target: draft.target.as_deref().and_then(Chip::named),
+    let image = read_dump(draft.dump)?;
+    let base = match draft.base {
+        Some(base) => read_dump(base)?,
+        None => image.clone(),
     };
-    Ok(Document::recovered(
-        draft.name,
-        if draft.is_design { Origin::Design } else { Origin::Dump },
-        contents,
-        draft.path,
-    ))
+    let detached = match draft.detached {
+        Some(hex) => Some(Image::message(text::parse_hex(&hex).map_err(FileError::Content)?)),
+        None => None,
+    };
+    let contents = Contents { image, detached, target: draft.target.as_deref().and_then(Chip::named) };
+    let origin = if draft.is_design { Origin::Design } else { Origin::Dump };
+    let on_disk = draft.path.map(|path| OnDisk { path, fingerprint: draft.fingerprint });
+    Ok(Document::recovered(draft.name, origin, contents, base, on_disk))
 }
 
-/// One window's drafts. It locks its folder, so that another window can tell it from one that a crash left.
-pub(crate) struct Drafts {
+fn read_file(path: &Path) -> Result<Document, FileError> {
+    let source = fs::read_to_string(path).map_err(|source| FileError::Read { path: path.into(), source })?;
+    read(&source).map_err(|error| error.in_file(path))
+}
+
+fn sorted_entries(folder: &Path) -> Vec<PathBuf> {
+    let Ok(entries) = fs::read_dir(folder) else { return Vec::new() };
+    let mut paths: Vec<_> = entries.flatten().map(|entry| entry.path()).collect();
+    paths.sort();
+    paths
+}
+
+/// A window's folder, locked so that another window can tell it from one that a crash left.
+struct Claim {
     folder: PathBuf,
     lock: Option<File>,
-    kept: usize,
 }
 
-fn lock(folder: &Path) -> std::io::Result<File> {
-    let file = File::options().create(true).append(true).read(true).open(folder.join(LOCK))?;
-    file.try_lock()?;
-    Ok(file)
+impl Claim {
+    fn on(folder: &Path) -> std::io::Result<Self> {
+        let lock = File::options().create(true).append(true).read(true).open(folder.join(LOCK))?;
+        lock.try_lock()?;
+        Ok(Self { folder: folder.into(), lock: Some(lock) })
+    }
+}
+
+impl Drop for Claim {
+    /// Removes the folder too, if no draft is left in it.
+    fn drop(&mut self) {
+        self.lock = None;
+        _ = fs::remove_file(self.folder.join(LOCK));
+        _ = fs::remove_dir(&self.folder);
+    }
+}
+
+#[derive(Debug, Default)]
+pub(crate) struct Recovery {
+    pub documents: Vec<Document>,
+    /// A draft that cannot be read stays where it is, and is named here.
+    pub errors: Vec<FileError>,
+}
+
+/// One window's drafts.
+pub(crate) struct Drafts {
+    folder: PathBuf,
+    claim: Option<Claim>,
+    kept: usize,
 }
 
 impl Drafts {
     pub fn new(folders: &Folders) -> Self {
-        Self {
-            folder: folders.data.join("drafts").join(format!("{}-{}", stamp(), std::process::id())),
-            lock: None,
-            kept: 0,
-        }
+        let name = format!("{}-{}", stamp(), std::process::id());
+        Self { folder: folders.data.join("drafts").join(name), claim: None, kept: 0 }
     }
 
-    /// Takes over the drafts of windows that are gone. One that cannot be read stays where it is, and is named.
-    pub fn recover(&mut self) -> (Vec<Document>, Vec<FileError>) {
-        let entries = |folder: &Path| {
-            let mut paths: Vec<_> =
-                fs::read_dir(folder).into_iter().flatten().flatten().map(|entry| entry.path()).collect();
-            paths.sort();
-            paths
-        };
-        let (mut documents, mut errors, mut taken, mut locks) = (Vec::new(), Vec::new(), Vec::new(), Vec::new());
-        for folder in self.folder.parent().map(entries).unwrap_or_default() {
-            let Ok(held) = lock(&folder) else { continue };
-            for path in
-                entries(&folder).into_iter().filter(|path| path.extension().is_some_and(|ending| ending == "ron"))
-            {
-                match fs::read_to_string(&path)
-                    .map_err(|source| FileError::Read { path: path.clone(), source })
-                    .and_then(|source| read(&source))
-                {
-                    Ok(document) => {
-                        documents.push(document);
-                        taken.push(path);
-                    }
-                    Err(error) => errors.push(error.in_file(path)),
-                }
+    /// Takes over the drafts of windows that are gone.
+    pub fn recover(&mut self) -> Recovery {
+        let folders = self.folder.parent().map(sorted_entries).unwrap_or_default();
+        let claims: Vec<_> = folders.iter().filter_map(|folder| Claim::on(folder).ok()).collect();
+        let mut recovery = Recovery::default();
+        let mut taken = Vec::new();
+        for path in claims.iter().flat_map(|claim| sorted_entries(&claim.folder)) {
+            if path.extension().is_none_or(|ending| ending != "ron") {
+                continue;
             }
-            locks.push((folder, held));
+            match read_file(&path) {
+                Ok(document) => {
+                    recovery.documents.push(document);
+                    taken.push(path);
+                }
+                Err(error) => recovery.errors.push(error),
+            }
         }
         // The old files go only once ours exist.
-        match self.keep(&documents.iter().map(Snapshot::of).collect::<Vec<_>>()) {
-            Ok(()) => taken.iter().for_each(|path| _ = fs::remove_file(path)),
-            Err(error) => errors.push(error),
+        let snapshots: Vec<_> = recovery.documents.iter().map(Snapshot::of).collect();
+        match self.keep(&snapshots) {
+            Ok(()) => {
+                for path in taken {
+                    _ = fs::remove_file(path);
+                }
+            }
+            Err(error) => recovery.errors.push(error),
         }
-        locks.into_iter().for_each(|(folder, held)| release(&folder, held));
-        (documents, errors)
+        recovery
     }
 
     /// Makes these the drafts that are kept.
     pub fn keep(&mut self, snapshots: &[Snapshot]) -> Result<(), FileError> {
-        if self.lock.is_none() && !snapshots.is_empty() {
-            let locked = disk::create_private_folder(&self.folder).and_then(|()| lock(&self.folder));
-            self.lock = Some(locked.map_err(|source| FileError::Write { path: self.folder.clone(), source })?);
+        if self.claim.is_none() && !snapshots.is_empty() {
+            let claim = disk::create_private_folder(&self.folder).and_then(|()| Claim::on(&self.folder));
+            self.claim = Some(claim.map_err(|source| FileError::Write { path: self.folder.clone(), source })?);
         }
         let path = |index: usize| self.folder.join(format!("{index:03}.ron"));
         for (index, snapshot) in snapshots.iter().enumerate() {
             disk::save_private(&path(index), snapshot.write().as_bytes())?;
         }
-        (snapshots.len()..self.kept).for_each(|index| _ = fs::remove_file(path(index)));
+        for index in snapshots.len()..self.kept {
+            _ = fs::remove_file(path(index));
+        }
         self.kept = snapshots.len();
         Ok(())
-    }
-}
-
-/// Removes the folder too, if no draft is left in it.
-fn release(folder: &Path, held: File) {
-    drop(held);
-    _ = fs::remove_file(folder.join(LOCK));
-    _ = fs::remove_dir(folder);
-}
-
-impl Drop for Drafts {
-    fn drop(&mut self) {
-        self.lock.take().into_iter().for_each(|held| release(&self.folder, held));
     }
 }

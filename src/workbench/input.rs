@@ -9,8 +9,9 @@ use crate::tag::plan::Password;
 
 /// The error never repeats what was typed.
 fn fixed<const N: usize>(typed: &str, what: &str) -> Result<[u8; N], String> {
-    let bytes = text::parse_hex(typed.trim().trim_start_matches("0x")).ok().and_then(|bytes| bytes.try_into().ok());
-    bytes.ok_or_else(|| format!("{what} is {} hex digits (0-9, A-F).", 2 * N))
+    let digits = typed.trim().trim_start_matches("0x");
+    let bytes = text::parse_hex(digits).unwrap_or_default();
+    bytes.try_into().map_err(|_| format!("{what} is {} hex digits (0-9, A-F).", 2 * N))
 }
 
 pub(crate) fn password(typed: &str) -> Result<Password, String> {
@@ -25,46 +26,62 @@ pub(crate) fn byte(typed: &str) -> Result<u8, String> {
     fixed(typed, "A byte").map(|[byte]| byte)
 }
 
-/// A byte after typing one hex digit over its first half, or its second.
-pub(crate) fn with_digit(old: Option<u8>, typed: char, is_second: bool) -> Option<u8> {
-    let (old, digit) = (old.unwrap_or(0), typed.to_digit(16)? as u8);
-    Some(if is_second { old & 0xf0 | digit } else { digit << 4 | old & 0x0f })
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Digit {
+    First,
+    Second,
+}
+
+/// A byte after typing over one of its hex digits.
+pub(crate) fn with_digit(old: Option<u8>, typed: char, which: Digit) -> Option<u8> {
+    let old = old.unwrap_or(0);
+    let digit = typed.to_digit(16)? as u8;
+    Some(match which {
+        Digit::First => digit << 4 | old & 0x0f,
+        Digit::Second => old & 0xf0 | digit,
+    })
 }
 
 /// `12` is a page or block where the layout has them; `0x30` and `@48` are offsets.
 pub(crate) fn offset(image: &Image, typed: &str) -> Result<usize, String> {
-    let typed = typed.trim().to_ascii_lowercase();
-    let offset = match (typed.trim_start_matches('@').strip_prefix("0x"), typed.strip_prefix('@')) {
-        (Some(hex), _) => usize::from_str_radix(hex, 16).ok(),
-        (None, Some(decimal)) => decimal.parse().ok(),
-        (None, None) => typed
-            .parse::<usize>()
-            .ok()
-            .and_then(|number| number.checked_mul(image.unit_name().map_or(1, |_| image.unit))),
+    let unit_size = if image.unit_name().is_some() { image.unit } else { 1 };
+    let Some(offset) = parse_offset(&typed.trim().to_ascii_lowercase(), unit_size) else {
+        let unit = image.unit_name().unwrap_or("byte");
+        return Err(format!("Type a {unit} number, or an offset such as 0x30 or @48."));
     };
-    match offset {
-        Some(offset) if offset < image.memory.len() => Ok(offset),
-        Some(_) => Err(format!("The memory ends at {}.", image.place(image.memory.len().saturating_sub(1)))),
-        None => {
-            Err(format!("Type a {} number, or an offset such as 0x30 or @48.", image.unit_name().unwrap_or("byte")))
-        }
+    if offset >= image.memory.len() {
+        return Err(format!("The memory ends at {}.", image.place(image.memory.len().saturating_sub(1))));
     }
+    Ok(offset)
+}
+
+fn parse_offset(typed: &str, unit_size: usize) -> Option<usize> {
+    if let Some(hex) = typed.trim_start_matches('@').strip_prefix("0x") {
+        return usize::from_str_radix(hex, 16).ok();
+    }
+    if let Some(decimal) = typed.strip_prefix('@') {
+        return decimal.parse().ok();
+    }
+    typed.parse::<usize>().ok()?.checked_mul(unit_size)
 }
 
 /// The next place from `from` on, going round, that holds `typed` as hex or as text in either case.
 pub(crate) fn find(image: &Image, typed: &str, from: usize) -> Option<Range<usize>> {
-    let (hex, memory) = (text::parse_hex(typed).unwrap_or_default(), &image.memory);
-    let at = |start: usize| {
-        let as_hex = memory.get(start..start + hex.len()).filter(|bytes| *bytes == hex);
-        let as_text =
-            || memory.get(start..start + typed.len()).filter(|bytes| bytes.eq_ignore_ascii_case(typed.as_bytes()));
-        as_hex
-            .filter(|bytes| !bytes.is_empty())
-            .or_else(as_text)
-            .filter(|bytes| !bytes.is_empty())
-            .map(|bytes| start..start + bytes.len())
-    };
-    (from..memory.len()).chain(0..from.min(memory.len())).find_map(at)
+    let memory = &image.memory;
+    let hex = text::parse_hex(typed).unwrap_or_default();
+    for start in (from..memory.len()).chain(0..from.min(memory.len())) {
+        let as_hex = start..start + hex.len();
+        if !hex.is_empty() && memory.get(as_hex.clone()) == Some(&hex[..]) {
+            return Some(as_hex);
+        }
+        let as_text = start..start + typed.len();
+        if !typed.is_empty()
+            && memory.get(as_text.clone()).is_some_and(|held| held.eq_ignore_ascii_case(typed.as_bytes()))
+        {
+            return Some(as_text);
+        }
+    }
+    None
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -80,7 +97,13 @@ impl Notation {
     pub const ALL: [Self; 5] = [Self::Hex, Self::Text, Self::C, Self::Python, Self::Rust];
 
     pub fn name(self) -> &'static str {
-        ["hex", "text", "a C array", "Python bytes", "a Rust array"][self as usize]
+        match self {
+            Self::Hex => "hex",
+            Self::Text => "text",
+            Self::C => "a C array",
+            Self::Python => "Python bytes",
+            Self::Rust => "a Rust array",
+        }
     }
 
     /// An unknown byte is `??` in every notation, so that code which holds one does not compile.
@@ -92,10 +115,10 @@ impl Notation {
         };
         match self {
             Self::Hex => list("", " "),
-            Self::Text => text::visible(&String::from_utf8_lossy(
-                &cells.iter().map(|cell| cell.unwrap_or(b'?')).collect::<Vec<_>>(),
-            ))
-            .into_owned(),
+            Self::Text => {
+                let bytes: Vec<_> = cells.iter().map(|cell| cell.unwrap_or(b'?')).collect();
+                text::visible(&String::from_utf8_lossy(&bytes)).into_owned()
+            }
             Self::C => format!("const uint8_t data[{}] = {{ {} }};", cells.len(), list("0x", ", ")),
             Self::Python => format!("data = bytes([{}])", list("0x", ", ")),
             Self::Rust => format!("const DATA: [u8; {}] = [{}];", cells.len(), list("0x", ", ")),

@@ -1,13 +1,13 @@
-//! What a person does with tags and files: documents, undo, comparing, reports, backups and batch runs.
+//! What a person does with tags and files: the desk, documents, comparing, reports, backups and batch runs.
 
 pub(crate) mod backups;
 pub(crate) mod batch;
 pub(crate) mod compare;
-mod contents;
+mod contrast;
+pub(crate) mod desk;
 pub(crate) mod document;
-pub(crate) mod drafts;
+mod drafts;
 mod folders;
-mod history;
 pub(crate) mod input;
 pub(crate) mod report;
 pub(crate) mod settings;

@@ -18,7 +18,12 @@ impl Starter {
     pub const ALL: [Self; 4] = [Self::Link, Self::BusinessCard, Self::Wifi, Self::Poster];
 
     pub fn name(self) -> &'static str {
-        ["Link", "Business card", "Wi-Fi", "Smart Poster"][self as usize]
+        match self {
+            Self::Link => "Link",
+            Self::BusinessCard => "Business card",
+            Self::Wifi => "Wi-Fi",
+            Self::Poster => "Smart Poster",
+        }
     }
 
     pub fn document(self) -> Document {
@@ -43,7 +48,5 @@ pub(crate) const SAMPLES: [(&str, &str); 3] = [
 
 pub(crate) fn sample(index: usize) -> Result<Document, FileError> {
     let (name, text) = SAMPLES[index % SAMPLES.len()];
-    let mut document = Document::of_file(file::load(text.into(), None)?, None);
-    document.name = name.into();
-    Ok(document)
+    Ok(Document::of_loaded(name.into(), file::load(text.into(), None)?))
 }

@@ -2,8 +2,8 @@ use std::fs;
 
 use super::backups::{Backups, MOST_BACKUPS};
 use super::compare::Comparison;
-use super::document::Document;
-use super::drafts::{self, Drafts, Snapshot};
+use super::document::{Document, Edit, Fingerprint};
+use super::drafts::{self, Drafts, Recovery, Snapshot};
 use super::input::{self, Notation};
 use super::report::{Report, Style};
 use super::settings::{Settings, Theme};
@@ -28,11 +28,16 @@ fn scratch() -> (tempfile::TempDir, Folders) {
 }
 
 fn dump(image: Image) -> Document {
-    Document::of_file(Loaded::of(image), None)
+    Document::of_loaded("Dump".into(), Loaded::of(image))
 }
 
 fn type_link(document: &mut Document, address: &str) {
-    document.edit_forms("Change Address", Forms::read(&link(address)));
+    let form = Forms::read(&link(address)).records.remove(0);
+    document.apply(Edit::Form { index: 0, form: Box::new(form), name: "Change Address".into() });
+}
+
+fn type_byte(document: &mut Document, offset: usize, value: u8) {
+    document.apply(Edit::Bytes { offset, bytes: vec![value] });
 }
 
 #[test]
@@ -40,16 +45,18 @@ fn undo_is_named_and_spans_forms_hex_and_repairs() {
     let mut document = dump(altered("NTAG213", 0, ""));
     type_link(&mut document, "tel:1");
     type_link(&mut document, "tel:12");
-    document.edit_bytes(8, &[0]);
-    document.repair(0);
+    type_byte(&mut document, 8, 0);
+    document.apply(Edit::Repair(0));
     let (last, mut names) = (document.image().clone(), Vec::new());
     while let Some(name) = document.undo_name() {
         names.push(name.to_owned());
-        document.undo();
+        document.apply(Edit::Undo);
     }
     assert_eq!(names, ["Correct the check byte", "Edit bytes", "Change Address"]);
     assert!(!document.is_dirty());
-    (0..3).for_each(|_| document.redo());
+    for _ in 0..3 {
+        document.apply(Edit::Redo);
+    }
     assert_eq!((document.image(), document.redo_name()), (&last, None));
 }
 
@@ -60,41 +67,32 @@ fn a_message_that_outgrows_its_chip_stays_whole_and_leaves_no_trace() {
     type_link(&mut document, &long);
     assert_eq!(document.analysis().message, Some(link(&long)));
     assert!(document.gauge().is_over && document.gauge().advice.unwrap().contains("NTAG215"));
-    assert!(document.export(Format::Dump, None).is_err() && document.export(Format::Design, None).is_ok());
+    assert!(
+        document.exportable().export(Format::Dump, None).is_err()
+            && document.exportable().export(Format::Design, None).is_ok()
+    );
     type_link(&mut document, "https://a.io");
     assert!(!document.is_dirty());
 }
 
 #[test]
-fn hex_edits_outside_the_message_go_only_to_their_own_tag() {
-    let (tag, other) = (altered("NTAG213", 0, ""), altered("NTAG213", 5, "77"));
-    let mut document = Document::of_tag(tag.clone());
+fn only_edits_that_the_message_does_not_carry_are_raw() {
+    let mut document = dump(altered("NTAG213", 0, ""));
     type_link(&mut document, "tel:1");
-    assert_eq!(document.raw_job(&tag), None);
-    document.undo();
-    document.edit_bytes(100, &[9]);
-    assert_eq!((document.raw_job(&tag), document.raw_job(&other)), (Some(Job::Raw(vec![(100, 9)])), None));
-    document.update_from_tag(tag);
-    assert!(document.is_dirty());
-}
-
-#[test]
-fn a_password_set_since_an_edit_is_not_undone_by_writing_that_edit() {
-    let (mut document, guarded) = (Document::of_tag(altered("NTAG213", 0, "")), altered("NTAG213", 167, "04"));
-    type_link(&mut document, "tel:1");
-    document.update_from_tag(guarded.clone());
-    assert_eq!((document.analysis().message.clone(), document.raw_job(&guarded)), (Some(link("tel:1")), None));
-    type_link(&mut document, "tel:2");
-    assert_eq!(document.raw_job(&guarded), None);
-    document.undo();
-    assert!(!document.is_dirty());
+    assert!(document.raw_edits().is_none());
+    document.apply(Edit::Undo);
+    type_byte(&mut document, 100, 9);
+    let edits = document.raw_edits().unwrap();
+    assert_eq!(edits.job(), Job::Raw(vec![(100, 9)]));
+    let overtaken = ["00", "09", "05"].map(|now| edits.overtaken_on(&altered("NTAG213", 100, now)).len());
+    assert_eq!(overtaken, [0, 0, 1]);
 }
 
 #[test]
 fn text_that_was_deleted_again_is_gone_although_a_hex_edit_came_between() {
     let mut document = dump(altered("NTAG213", 0, ""));
     type_link(&mut document, "https://a.io/private");
-    document.edit_bytes(100, &[9]);
+    type_byte(&mut document, 100, 9);
     type_link(&mut document, "https://a.io");
     assert_eq!(document.changed_bytes(), 100.into());
 }
@@ -103,7 +101,7 @@ fn text_that_was_deleted_again_is_gone_although_a_hex_edit_came_between() {
 fn the_samples_open_and_the_broken_one_is_mended() {
     let mut broken = starters::sample(0).unwrap();
     assert!(broken.analysis().has_errors());
-    broken.repair_all();
+    broken.apply(Edit::RepairAll);
     for document in [broken, starters::sample(1).unwrap(), starters::sample(2).unwrap()] {
         assert!(document.analysis().message.is_some() && !document.analysis().has_errors(), "{}", document.name);
     }
@@ -163,7 +161,9 @@ fn backups_are_private_and_bounded_and_spare_other_files() {
     assert_eq!(std::os::unix::fs::MetadataExt::mode(&first.metadata().unwrap()) & 0o077, 0);
     let own = first.with_file_name("0-mine.ron");
     fs::write(&own, "").unwrap();
-    (0..MOST_BACKUPS).for_each(|_| _ = backups.save(&image).unwrap());
+    for _ in 0..MOST_BACKUPS {
+        backups.save(&image).unwrap();
+    }
     assert_eq!((backups.list().len(), first.exists(), own.exists()), (MOST_BACKUPS, false, true));
 }
 
@@ -201,18 +201,18 @@ fn nothing_is_written_without_consent_or_without_a_backup() {
 #[test]
 fn drafts_come_back_once_and_only_from_a_window_that_is_gone() {
     let (_folder, folders) = scratch();
-    let mut document = Document::design("Too big", Forms::default(), Chip::named("NTAG213"));
+    let mut document = Document::design("Too big", Forms::read(&link("tel:1")), Chip::named("NTAG213"));
     type_link(&mut document, &"x".repeat(400));
     let mut first = Drafts::new(&folders);
     first.keep(&[Snapshot::of(&document)]).unwrap();
-    assert!(Drafts::new(&folders).recover().0.is_empty());
+    assert!(Drafts::new(&folders).recover().documents.is_empty());
     drop(first);
     let mut second = Drafts::new(&folders);
-    let (recovered, errors) = second.recover();
+    let Recovery { documents: recovered, errors } = second.recover();
     assert_eq!((recovered[0].contents(), recovered[0].is_dirty(), errors.len()), (document.contents(), true, 0));
     second.keep(&[]).unwrap();
     drop(second);
-    assert!(Drafts::new(&folders).recover().0.is_empty());
+    assert!(Drafts::new(&folders).recover().documents.is_empty());
 }
 
 #[test]
@@ -227,6 +227,13 @@ fn the_frozen_draft_and_settings_open_whole() {
     assert_eq!(settings.recent, [std::path::Path::new("gate.ron")]);
     settings.save(&folders).unwrap();
     assert_eq!(Settings::load(&folders).unwrap(), settings);
+}
+
+#[test]
+fn a_frozen_draft_of_version_2_still_knows_its_raw_edits_and_its_file() {
+    let draft = drafts::read(include_str!("../../tests/frozen/draft-2.ron")).unwrap();
+    assert_eq!(draft.raw_edits().unwrap().job(), Job::Raw(vec![(60, 0x2a)]));
+    assert_eq!(draft.on_disk.unwrap().fingerprint, Some(Fingerprint::of(b"gate")));
 }
 
 #[test]

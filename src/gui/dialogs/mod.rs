@@ -1,99 +1,85 @@
-//! The dialogs. One is open at a time, and the window stays live behind it.
+//! The dialogs. One shows at a time, and the window stays live behind it.
 
-pub(super) mod credentials;
-pub(super) mod history;
+mod credentials;
+mod history;
+mod order;
 mod palette;
-pub(super) mod save;
+mod parts;
+mod path;
+mod save;
 mod simple;
-pub(super) mod write;
 
-use eframe::egui::{self, Modal, Ui};
+use eframe::egui::{self, Id, Modal, Ui};
 
-use super::App;
-use super::files::Closing;
-use super::picker::Purpose;
-use super::tab::TabId;
+use super::chrome::demo::{self, DemoView};
+use super::wishes::Wishes;
+use crate::workbench::desk::order::OrderAction;
+use crate::workbench::desk::{Action, Desk, Dialog};
 
-pub(super) enum Dialog {
-    Write(Box<write::WriteDialog>),
-    Save(save::SaveDialog),
-    Unsaved(TabId, Closing),
-    /// In place of the system's file dialog, with what has been typed.
-    Path(Purpose, String),
-    Credentials(credentials::Typed),
-    History(history::HistoryDialog),
-    Palette(palette::Palette),
-    ReaderHelp,
-    About,
+const WIDTH: f32 = 540.0;
+
+/// What has been typed into the dialog that is open.
+#[derive(Default)]
+pub(super) struct Looks {
+    palette: palette::State,
+    path: Option<String>,
 }
 
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Next {
-    Stay,
-    Close,
-}
-
-impl Next {
-    fn close_if(is_done: bool) -> Self {
-        if is_done { Self::Close } else { Self::Stay }
+pub(super) fn show(ui: &Ui, desk: &Desk, demo: Option<DemoView>, looks: &mut Looks, wishes: &mut Wishes<'_>) {
+    if !matches!(desk.dialog, Some(Dialog::Palette)) {
+        looks.palette = palette::State::default();
+    }
+    if !matches!(desk.dialog, Some(Dialog::Path(_))) {
+        looks.path = None;
+    }
+    if let Some(sheet) = &desk.order {
+        let is_dismissed = modal(ui, Id::unique("order"), |ui| {
+            order::show(ui, sheet, &desk.reader, wishes);
+            // The dialog covers the demo's own bar, and its tag may have to be lifted or placed.
+            if let Some(demo) = demo {
+                ui.separator();
+                ui.horizontal_wrapped(|ui| demo::controls(ui, demo, wishes));
+            }
+        });
+        // A stray click must not stop a write, nor drop one that waits for its tag.
+        if is_dismissed && !sheet.is_under_way() {
+            wishes.act(Action::Order(OrderAction::Cancel));
+        }
+    } else if let Some(dialog) = &desk.dialog {
+        let id = Id::unique(("dialog", std::mem::discriminant(dialog)));
+        if modal(ui, id, |ui| contents(ui, dialog, desk, looks, wishes)) {
+            wishes.act(Action::CloseDialog);
+        }
     }
 }
 
-pub(super) fn show(app: &mut App, ui: &Ui) {
-    let Some(mut dialog) = app.dialog.take() else { return };
+/// True if it was dismissed with Escape or a click beside it.
+fn modal(ui: &Ui, id: Id, contents: impl FnOnce(&mut Ui)) -> bool {
     let room = ui.ctx().content_rect().size() - egui::vec2(60.0, 60.0);
-    let id = egui::Id::unique(("dialog", std::mem::discriminant(&dialog)));
-    let contents = |ui: &mut Ui| match &mut dialog {
-        Dialog::Write(dialog) => dialog.show(app, ui),
-        Dialog::Save(dialog) => dialog.show(app, ui),
-        Dialog::Unsaved(tab, closing) => simple::unsaved(app, ui, *tab, *closing),
-        Dialog::Path(purpose, typed) => simple::path(app, ui, purpose, typed),
-        Dialog::Credentials(typed) => typed.show_dialog(app, ui),
-        Dialog::History(dialog) => dialog.show(app, ui),
-        Dialog::Palette(palette) => palette.show(app, ui),
-        Dialog::ReaderHelp => simple::reader_help(app, ui),
-        Dialog::About => simple::about(ui),
-    };
     let frame = egui::Frame::popup(ui.style()).inner_margin(16);
     let modal = Modal::new(id).frame(frame).show(ui.ctx(), |ui| {
-        ui.set_width(room.x.min(540.0));
+        ui.set_width(room.x.min(WIDTH));
         ui.spacing_mut().item_spacing.y = 8.0;
-        egui::ScrollArea::vertical().max_height(room.y).min_scrolled_height(room.y).show(ui, contents).inner
+        egui::ScrollArea::vertical().max_height(room.y).min_scrolled_height(room.y).show(ui, contents);
     });
-    // A stray click must not cancel a write, nor drop one that waits for its tag.
-    let is_held = matches!(&dialog, Dialog::Write(dialog) if dialog.is_under_way());
-    if modal.inner == Next::Close || (!is_held && modal.should_close()) {
-        ui.ctx().request_repaint();
-    } else {
-        // A dialog may have opened its successor.
-        app.dialog.get_or_insert(dialog);
-    }
+    modal.should_close()
 }
 
-/// A dialog's last row: its main button, then Cancel. Gives whether each was clicked.
-fn buttons(ui: &mut Ui, label: &str, fill: egui::Color32, is_enabled: bool) -> (bool, bool) {
-    ui.add_space(4.0);
-    let row = |ui: &mut Ui| {
-        let main = super::widgets::main_button(ui, label, fill, is_enabled);
-        if is_enabled && fill == super::theme::Palette::of(ui).accent {
-            focus_if_free(ui, &main);
+fn contents(ui: &mut Ui, dialog: &Dialog, desk: &Desk, looks: &mut Looks, wishes: &mut Wishes<'_>) {
+    match dialog {
+        Dialog::Save(sheet) => save::choose_format(ui, sheet, wishes),
+        Dialog::Conflict { path, .. } => save::conflict(ui, path, wishes),
+        Dialog::Unsaved { tab, .. } => {
+            let title = desk.shelf.tab(*tab).map(|tab| desk.shelf.title(tab, &desk.reader));
+            save::unsaved(ui, &title.unwrap_or_default(), wishes);
         }
-        (main.clicked(), ui.button("Cancel").clicked())
-    };
-    ui.horizontal(row).inner
-}
-
-/// Gives a widget the keyboard unless something else in the dialog has it.
-fn focus_if_free(ui: &Ui, response: &egui::Response) {
-    let holder = ui.memory(egui::Memory::focused).and_then(|id| ui.ctx().read_response(id));
-    if holder.is_none_or(|holder| holder.layer_id != ui.layer_id())
-        && !egui::Popup::is_any_open(ui.ctx())
-        && !ui.is_sizing_pass()
-    {
-        response.request_focus();
+        Dialog::Path(pick) => path::show(ui, pick, &mut looks.path, wishes),
+        Dialog::Credentials => credentials::show(ui, &desk.reader, wishes),
+        Dialog::History(backups) => {
+            history::show(ui, backups.as_deref(), desk.reader.reading().map(AsRef::as_ref), wishes);
+        }
+        Dialog::Palette => palette::show(ui, &mut looks.palette, wishes),
+        Dialog::ReaderHelp => simple::reader_help(ui, desk.reader.obstacle(), wishes),
+        Dialog::About => simple::about(ui, wishes),
     }
-}
-
-fn is_submitted(ui: &Ui, field: &egui::Response) -> bool {
-    field.lost_focus() && ui.input(|input| input.key_pressed(egui::Key::Enter))
 }

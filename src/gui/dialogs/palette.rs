@@ -2,53 +2,61 @@
 
 use eframe::egui::{self, Key, Modifiers, TextEdit, Ui};
 
-use super::Next;
+use super::parts::focus_if_free;
 use crate::gui::command::Command;
-use crate::gui::{App, widgets};
+use crate::gui::menus::all_commands;
+use crate::gui::widgets;
+use crate::gui::wishes::{Wishes, shortcut_text};
+use crate::workbench::desk::Action;
 
 const SHOWN: usize = 12;
 
 #[derive(Default)]
-pub(in crate::gui) struct Palette {
+pub(super) struct State {
     typed: String,
     selected: usize,
 }
 
-impl Palette {
-    pub(super) fn show(&mut self, app: &mut App, ui: &mut Ui) -> Next {
-        let [is_down, is_up, is_entered] = [Key::ArrowDown, Key::ArrowUp, Key::Enter]
-            .map(|key| ui.input_mut(|input| input.consume_key(Modifiers::NONE, key)));
-        let field = widgets::named_field(
-            ui,
-            "Command",
-            TextEdit::singleline(&mut self.typed).hint_text("Type a command").desired_width(f32::INFINITY),
-        );
-        super::focus_if_free(ui, &field);
-        let plain = |text: &str| text.to_lowercase().replace('-', "");
-        let typed = plain(&self.typed);
-        let matches = |command: &Command| {
-            app.can(*command) && typed.split_whitespace().all(|word| plain(&app.label(*command)).contains(word))
-        };
-        let found: Vec<_> = Command::all().into_iter().filter(matches).collect();
-        self.selected = if field.changed() {
-            0
-        } else {
-            (self.selected + usize::from(is_down)).saturating_sub(is_up.into()).min(found.len().saturating_sub(1))
-        };
-        let mut chosen = found.get(self.selected).copied().filter(|_| is_entered);
-        ui.set_min_height(330.0);
-        ui.spacing_mut().item_spacing.y = 2.0;
-        for (index, command) in found.iter().enumerate().skip((self.selected + 1).saturating_sub(SHOWN)).take(SHOWN) {
-            let shortcut = command.shortcut().map(|shortcut| ui.ctx().format_shortcut(&shortcut)).unwrap_or_default();
-            let button = egui::Button::selectable(index == self.selected, app.label(*command))
-                .shortcut_text(shortcut)
-                .min_size(egui::vec2(ui.available_width(), 0.0));
-            chosen = chosen.or(ui.add(button).clicked().then_some(*command));
-        }
-        if found.is_empty() {
-            widgets::remark(ui, "No command that can be given now has those words.");
-        }
-        chosen.into_iter().for_each(|command| app.queue(command));
-        Next::close_if(chosen.is_some())
+pub(super) fn show(ui: &mut Ui, state: &mut State, wishes: &mut Wishes<'_>) {
+    let was_pressed = |key| ui.input_mut(|input| input.consume_key(Modifiers::NONE, key));
+    if was_pressed(Key::ArrowDown) {
+        state.selected += 1;
     }
+    if was_pressed(Key::ArrowUp) {
+        state.selected = state.selected.saturating_sub(1);
+    }
+    let is_entered = was_pressed(Key::Enter);
+    let edit = TextEdit::singleline(&mut state.typed).hint_text("Type a command").desired_width(f32::INFINITY);
+    let field = widgets::named_field(ui, "Command", edit);
+    focus_if_free(ui, &field);
+    let found = matching(&state.typed, wishes);
+    state.selected = if field.changed() { 0 } else { state.selected.min(found.len().saturating_sub(1)) };
+
+    ui.set_min_height(330.0);
+    ui.spacing_mut().item_spacing.y = 2.0;
+    if found.is_empty() {
+        widgets::remark(ui, "No command that can be given now has those words.");
+    }
+    let first = (state.selected + 1).saturating_sub(SHOWN);
+    for (index, &command) in found.iter().enumerate().skip(first).take(SHOWN) {
+        let is_selected = index == state.selected;
+        let button = egui::Button::selectable(is_selected, wishes.label(command))
+            .shortcut_text(shortcut_text(ui, command))
+            .min_size(egui::vec2(ui.available_width(), 0.0));
+        if ui.add(button).clicked() || (is_selected && is_entered) {
+            wishes.act(Action::CloseDialog);
+            wishes.give(command);
+        }
+    }
+}
+
+fn matching(typed: &str, wishes: &Wishes<'_>) -> Vec<Command> {
+    let plain = |text: &str| text.to_lowercase().replace('-', "");
+    let typed = plain(typed);
+    let mut commands = all_commands();
+    commands.retain(|&command| {
+        let label = plain(&wishes.label(command));
+        wishes.can(command) && typed.split_whitespace().all(|word| label.contains(word))
+    });
+    commands
 }

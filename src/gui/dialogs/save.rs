@@ -1,82 +1,91 @@
-//! Choosing a format, and hearing what it would not keep, before anything is saved.
+//! The questions around a save: in which format, over what, and whether at all.
 
-use std::path::PathBuf;
+use std::path::Path;
 
 use eframe::egui::{TextEdit, Ui};
 
-use super::{Next, buttons};
-use crate::file::{FileError, Format};
-use crate::gui::files::Saving;
-use crate::gui::picker::Purpose;
-use crate::gui::theme::Palette;
-use crate::gui::{App, widgets};
-use crate::workbench::input;
+use super::parts::{Main, Pressed, buttons};
+use crate::file::Format;
+use crate::gui::widgets;
+use crate::gui::wishes::Wishes;
+use crate::workbench::desk::{Action, Answer, FileAction, SaveSheet};
+use crate::workbench::document::file_name;
 
-pub(in crate::gui) struct SaveDialog {
-    saving: Saving,
-    /// Where a name has been chosen already; it holds while the format does.
-    path: Option<(PathBuf, Format)>,
-    typed_fill: String,
-    /// What each format would lose, or why it will not do.
-    prospects: Vec<(Format, Result<Vec<String>, FileError>)>,
+fn answer(answer: Answer) -> Action {
+    Action::File(FileAction::Answer(answer))
 }
 
-impl SaveDialog {
-    pub fn new(saving: Saving, path: Option<PathBuf>) -> Self {
-        Self { path: path.map(|path| (path, saving.format)), saving, typed_fill: String::new(), prospects: Vec::new() }
+pub(super) fn choose_format(ui: &mut Ui, sheet: &SaveSheet, wishes: &mut Wishes<'_>) {
+    ui.heading("Save as");
+    formats(ui, sheet.saving.format, wishes);
+    ui.separator();
+    if let Some(reason) = &sheet.fill_reason {
+        widgets::caution(ui, reason);
+        fill_field(ui, &sheet.typed_fill, wishes);
     }
+    match &sheet.losses {
+        Err(why_not) => widgets::problem(ui, why_not),
+        Ok(losses) if !losses.is_empty() => {
+            widgets::caution(ui, format!("This format does not keep: {}.", losses.join(", ")));
+        }
+        Ok(_) if sheet.fill_reason.is_none() => widgets::remark(ui, "This format keeps everything."),
+        Ok(_) => {}
+    }
+    let label = if sheet.path.is_some() { "Save it" } else { "Choose where…" };
+    match buttons(ui, &Main::safe(ui, label, sheet.is_ready())) {
+        Pressed::Main => wishes.act(answer(Answer::Save)),
+        Pressed::Cancel => wishes.act(Action::CloseDialog),
+        Pressed::Nothing => {}
+    }
+}
 
-    pub(super) fn show(&mut self, app: &mut App, ui: &mut Ui) -> Next {
-        let Some(document) = app.tab(self.saving.tab).map(|tab| &tab.document) else { return Next::Close };
-        ui.heading("Save as");
-        ui.columns(2, |columns| {
-            for (index, (format, _, ending)) in Format::WRITABLE.into_iter().enumerate() {
-                columns[index * 2 / Format::WRITABLE.len()].vertical(|ui| {
-                    ui.radio_value(&mut self.saving.format, format, format!("{} (.{ending})", format.name()))
-                });
+fn formats(ui: &mut Ui, chosen: Format, wishes: &mut Wishes<'_>) {
+    let all = Format::WRITABLE.map(|(format, ..)| format);
+    ui.columns(2, |columns| {
+        for (ui, half) in columns.iter_mut().zip(all.chunks(all.len().div_ceil(2))) {
+            for &format in half {
+                let label = format!("{} (.{})", format.name(), format.ending().unwrap_or_default());
+                if ui.vertical(|ui| ui.radio(format == chosen, label)).inner.clicked() {
+                    wishes.act(answer(Answer::Format(format)));
+                }
             }
-        });
-        let format = self.saving.format;
-        if !self.prospects.iter().any(|(known, _)| *known == format) {
-            let losses = |fill| document.export(format, fill).map(|export| export.losses);
-            self.prospects.extend([(format, losses(None)), (format, losses(Some(0)))]);
         }
-        let mut prospects = self.prospects.iter().filter(|(known, _)| *known == format).map(|(_, prospect)| prospect);
-        let (mut prospect, mut is_ready) = (prospects.next(), true);
-        ui.separator();
-        if let Some(Err(unknown @ FileError::UnknownBytes { .. })) = prospect {
-            widgets::wrapped(ui, unknown.to_string(), Palette::of(ui).warning);
-            widgets::labelled(ui, 70.0, "Fill byte", |ui, label| {
-                ui.add(
-                    TextEdit::singleline(&mut self.typed_fill).hint_text("Type one, such as 00").desired_width(160.0),
-                )
-                .labelled_by(label)
-            });
-            self.saving.fill = input::byte(&self.typed_fill).ok();
-            (prospect, is_ready) = (prospects.next(), self.saving.fill.is_some());
-        }
-        match prospect {
-            Some(Ok(losses)) if !losses.is_empty() => {
-                _ = widgets::wrapped(
-                    ui,
-                    format!("This format does not keep: {}.", losses.join(", ")),
-                    Palette::of(ui).warning,
-                )
-            }
-            Some(Err(error)) => _ = widgets::problem(ui, error.to_string()),
-            _ if is_ready && self.saving.fill.is_none() => _ = widgets::remark(ui, "This format keeps everything."),
-            _ => {}
-        }
-        let path = self.path.clone().filter(|(_, chosen)| *chosen == format).map(|(path, _)| path);
-        let label = if path.is_some() { "Save it" } else { "Choose where…" };
-        let (is_chosen, is_cancelled) =
-            buttons(ui, label, Palette::of(ui).accent, is_ready && prospect.is_some_and(Result::is_ok));
-        let saving = Saving { is_informed: true, ..self.saving.clone() };
-        match path {
-            Some(path) if is_chosen => app.save_to(path, saving),
-            None if is_chosen => app.pick(Purpose::Save(saving)),
-            _ => {}
-        }
-        Next::close_if(is_chosen || is_cancelled)
+    });
+}
+
+fn fill_field(ui: &mut Ui, typed: &str, wishes: &mut Wishes<'_>) {
+    let mut typed = typed.to_owned();
+    let field = widgets::labelled(ui, 70.0, "Fill byte", |ui, label| {
+        let edit = TextEdit::singleline(&mut typed).hint_text("Type one, such as 00").desired_width(160.0);
+        ui.add(edit).labelled_by(label)
+    });
+    if field.changed() {
+        wishes.act(answer(Answer::Fill(typed)));
     }
+}
+
+pub(super) fn unsaved(ui: &mut Ui, title: &str, wishes: &mut Wishes<'_>) {
+    ui.heading("Save your changes?");
+    widgets::paragraph(ui, format!("{title} has changes that are not saved."));
+    save_or_discard(ui, "Save changes", "Discard changes", wishes);
+}
+
+pub(super) fn conflict(ui: &mut Ui, path: &Path, wishes: &mut Wishes<'_>) {
+    ui.heading("The file has changed on disk");
+    let name = file_name(path);
+    widgets::paragraph(
+        ui,
+        format!("{name} is no longer as it was opened. Saving over it would destroy the newer one."),
+    );
+    save_or_discard(ui, "Save under another name…", "Replace the newer file", wishes);
+}
+
+fn save_or_discard(ui: &mut Ui, save: &str, discard: &str, wishes: &mut Wishes<'_>) {
+    ui.horizontal(|ui| {
+        if Main::safe(ui, save, true).show(ui) {
+            wishes.act(answer(Answer::Save));
+        }
+        wishes.action_button(ui, discard, answer(Answer::Discard));
+        wishes.action_button(ui, "Cancel", Action::CloseDialog);
+    });
 }

@@ -1,74 +1,91 @@
-//! The findings, each with its bytes a click away and its repair beside it.
+//! The findings, each with its bytes a click away and its repair beside it, after the mistakes in the forms.
 
 use eframe::egui::{self, Rect, Ui, pos2, vec2};
 
-use super::nothing;
-use crate::field::text;
-use crate::gui::tab::Tab;
+use super::page::Page;
+use super::selection::Selection;
+use crate::field::{Finding, Severity, text};
+use crate::gui::command::Command;
 use crate::gui::theme::{self, Palette};
-use crate::gui::widgets::{self, paint_line};
+use crate::gui::widgets::{self, nothing, paint_line};
+use crate::gui::wishes::Wishes;
+use crate::workbench::document::Edit;
 
 /// Two lines: the sentence, then its place and code.
 const HEIGHT: f32 = 42.0;
+const LINE_HEIGHT: f32 = 18.0;
 
-pub(super) fn show(tab: &mut Tab, ui: &mut Ui) {
-    let (palette, findings) = (Palette::of(ui), &tab.document.analysis().findings);
-    if findings.is_empty() {
-        let has_mistake = tab.document.gauge().is_over || tab.derived.has_form_problem;
-        let verdict = if has_mistake {
-            "The bytes are well formed, but Records shows a problem."
-        } else {
-            "No findings: nothing is wrong with these bytes."
-        };
-        return nothing(ui, verdict);
+pub(super) fn count(page: Page<'_>) -> usize {
+    page.document.objections().len() + page.analysis().findings.len()
+}
+
+pub(super) fn buttons(ui: &mut Ui, wishes: &mut Wishes<'_>) {
+    if wishes.can(Command::RepairAll) {
+        wishes.button(ui, "Repair all", Command::RepairAll);
     }
-    let (mut picked, mut repaired) = (None, None);
-    egui::ScrollArea::vertical().id_salt("findings").auto_shrink(false).show_rows(
-        ui,
-        HEIGHT,
-        findings.len(),
-        |ui, shown| {
-            for (index, finding) in findings.iter().enumerate().take(shown.end).skip(shown.start) {
-                let (severity, is_selected) =
-                    (finding.severity(), !finding.ranges.is_empty() && finding.ranges == tab.selection.ranges);
-                let row = widgets::list_row(ui, HEIGHT, is_selected, &format!("{severity}: {}", finding.text));
-                let mut right = row.rect.right() - 8.0;
-                if let Some(repair) = &finding.repair {
-                    let width = (widgets::line(ui, &repair.label, theme::body(), palette.text, 260.0).size().x + 20.0)
-                        .min(row.rect.width() / 2.0);
-                    right -= width;
-                    let place = Rect::from_min_size(pos2(right, row.rect.center().y - 12.0), vec2(width, 24.0));
-                    repaired = repaired
-                        .or(ui.place(place, egui::Button::new(&repair.label).truncate()).clicked().then_some(index));
-                }
-                let line = |number: f32| {
-                    Rect::from_min_max(
-                        row.rect.min + vec2(28.0, 3.0 + number * 18.0),
-                        pos2(right - 8.0, row.rect.top() + 21.0 + number * 18.0),
-                    )
-                };
-                widgets::paint_severity(ui.painter(), palette, severity, line(0.0).left_center() - vec2(14.0, 0.0));
-                paint_line(ui, line(0.0), &finding.text, theme::body(), palette.text);
-                let place = finding
-                    .ranges
-                    .start()
-                    .map(|offset| format!(" · {}", tab.document.image().place(offset)))
-                    .unwrap_or_default();
-                let detail = format!("{}{place} · {}", text::capitalised(&severity.to_string()), finding.code());
-                paint_line(
-                    ui,
-                    line(1.0),
-                    &detail,
-                    egui::TextStyle::Small.resolve(ui.style()),
-                    palette.severity(severity),
-                );
-                if row.hovered() {
-                    tab.next_hover = finding.ranges.clone();
-                }
-                picked = picked.take().or(row.on_hover_text(&finding.text).clicked().then(|| finding.ranges.clone()));
+}
+
+pub(super) fn show(ui: &mut Ui, page: Page<'_>, selection: &mut Selection, wishes: &mut Wishes<'_>) {
+    let objections = page.document.objections();
+    let findings = &page.analysis().findings;
+    let count = objections.len() + findings.len();
+    if count == 0 {
+        return nothing(ui, "No findings: nothing is wrong with these bytes.");
+    }
+    egui::ScrollArea::vertical().id_salt("findings").auto_shrink(false).show_rows(ui, HEIGHT, count, |ui, shown| {
+        for row in shown {
+            match row.checked_sub(objections.len()) {
+                None => objection(ui, &objections[row]),
+                Some(number) => finding(ui, page, number, selection, wishes),
             }
-        },
-    );
-    picked.into_iter().for_each(|ranges| tab.select_ranges(ranges));
-    repaired.into_iter().for_each(|index| tab.document.repair(index));
+        }
+    });
+}
+
+fn objection(ui: &mut Ui, objection: &str) {
+    let row = widgets::list_row(ui, HEIGHT, false, &format!("To correct: {objection}"));
+    paint(ui, row.rect, Severity::Error, objection, "To correct in the records");
+    row.on_hover_text(objection);
+}
+
+fn finding(ui: &mut Ui, page: Page<'_>, number: usize, selection: &mut Selection, wishes: &mut Wishes<'_>) {
+    let finding = &page.analysis().findings[number];
+    let is_selected = !finding.ranges.is_empty() && finding.ranges == selection.ranges;
+    let row = widgets::list_row(ui, HEIGHT, is_selected, &format!("{}: {}", finding.severity(), finding.text));
+    let mut room = row.rect;
+    if let Some(repair) = &finding.repair {
+        let label = widgets::line(ui, &repair.label, theme::body(), Palette::of(ui).text, 260.0);
+        let width = (label.size().x + 20.0).min(room.width() / 2.0);
+        room.max.x -= width + 8.0;
+        let place = Rect::from_min_size(pos2(room.right(), room.center().y - 12.0), vec2(width, 24.0));
+        if ui.place(place, egui::Button::new(&repair.label).truncate()).clicked() {
+            wishes.act(page.edit(Edit::Repair(number)));
+        }
+    }
+    paint(ui, room, finding.severity(), &finding.text, &detail(page, finding));
+    if row.hovered() {
+        selection.next_hover = finding.ranges.clone();
+    }
+    if row.on_hover_text(&finding.text).clicked() {
+        selection.select_ranges(page.tree(), finding.ranges.clone());
+    }
+}
+
+/// `Error · page 4 · tlv-overrun`.
+fn detail(page: Page<'_>, finding: &Finding) -> String {
+    let mut parts = vec![text::capitalised(&finding.severity().to_string())];
+    if let Some(offset) = finding.ranges.start() {
+        parts.push(page.image().place(offset));
+    }
+    parts.push(finding.code().into());
+    parts.join(" · ")
+}
+
+fn paint(ui: &Ui, room: Rect, severity: Severity, sentence: &str, detail: &str) {
+    let palette = Palette::of(ui);
+    let first =
+        Rect::from_min_max(room.min + vec2(28.0, 3.0), pos2(room.right() - 8.0, room.top() + 3.0 + LINE_HEIGHT));
+    widgets::paint_severity(ui.painter(), palette, severity, first.left_center() - vec2(14.0, 0.0));
+    paint_line(ui, first, sentence, theme::body(), palette.text);
+    paint_line(ui, first.translate(vec2(0.0, LINE_HEIGHT)), detail, theme::small(), palette.severity(severity));
 }

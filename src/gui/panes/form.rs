@@ -1,41 +1,32 @@
 //! One record's form, drawn from the inputs that its type describes.
 
-use eframe::egui::{self, ComboBox, Response, TextEdit, Ui};
+use eframe::egui::{self, ComboBox, Response, RichText, TextEdit, Ui};
 
 use super::picture::Pictures;
 use crate::field::{Secrets, text};
 use crate::gui::widgets::{self, Icon, icon_button, labelled};
-use crate::ndef::form::{Content, Control, Data, Form, Forms, Input};
+use crate::ndef::form::{Choice, Content, Control, Data, Form, Forms, Input};
 use crate::ndef::types::poster::Poster;
+use crate::workbench::document::Rearrangement;
 
 const LABEL_WIDTH: f32 = 96.0;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Change {
-    Up,
-    Down,
-    Remove,
-}
-
-impl Change {
-    pub fn verb(self) -> &'static str {
-        if self == Self::Remove { "Remove" } else { "Move" }
-    }
-
-    pub fn applied(self, mut forms: Forms, index: usize) -> Forms {
-        match self {
-            Self::Up => forms.records.swap(index, index - 1),
-            Self::Down => forms.records.swap(index, index + 1),
-            Self::Remove => _ = forms.records.remove(index),
-        }
-        forms
-    }
-}
+/// A new record, and what a menu calls it.
+type Blank = (&'static str, Content);
 
 /// What a form asks of the window.
-pub(super) enum Wish {
+pub(super) enum Request {
     File(Vec<usize>),
     ToggleSecrets,
+}
+
+/// A form's heading and its place among its neighbours.
+pub(super) struct Card {
+    pub title: String,
+    /// What its buttons are read out with.
+    pub name: String,
+    pub index: usize,
+    pub count: usize,
 }
 
 /// One pass over a record and the records inside it.
@@ -48,16 +39,21 @@ pub(super) struct Session<'p> {
     pub gained_focus: bool,
     /// The name of the edit that was made.
     pub changed: Option<String>,
-    pub wish: Option<Wish>,
+    pub request: Option<Request>,
 }
 
-pub(super) fn add_menu(
-    ui: &mut Ui,
-    label: &str,
-    blanks: fn() -> Vec<(&'static str, Content)>,
-) -> Option<(&'static str, Content)> {
-    let list = |ui: &mut Ui| blanks().into_iter().filter(|(name, _)| ui.button(*name).clicked()).last();
-    ui.menu_button(label, |ui| egui::ScrollArea::vertical().show(ui, list).inner).inner.flatten()
+pub(super) fn add_menu(ui: &mut Ui, label: &str, blanks: fn() -> Vec<Blank>) -> Option<Blank> {
+    let mut chosen = None;
+    ui.menu_button(label, |ui| {
+        egui::ScrollArea::vertical().show(ui, |ui| {
+            for (name, blank) in blanks() {
+                if ui.button(name).clicked() {
+                    chosen = Some((name, blank));
+                }
+            }
+        });
+    });
+    chosen
 }
 
 impl<'p> Session<'p> {
@@ -70,55 +66,44 @@ impl<'p> Session<'p> {
             has_focus: false,
             gained_focus: false,
             changed: None,
-            wish: None,
+            request: None,
         }
     }
 
-    /// `name` is what the card's buttons are read out with.
-    pub fn card(
-        &mut self,
-        ui: &mut Ui,
-        title: &str,
-        name: &str,
-        form: &mut Form,
-        index: usize,
-        count: usize,
-    ) -> Option<Change> {
-        let (mut change, wants_id) = (None, ui.scope_id().with("wants an ID"));
+    pub fn card(&mut self, ui: &mut Ui, card: &Card, form: &mut Form) -> Option<Rearrangement> {
+        let wants_id = ui.scope_id().with("wants an ID");
         let mut shows_id = !form.id.is_empty() || ui.data(|data| data.get_temp(wants_id).unwrap_or(false));
+        let mut rearrangement = None;
         ui.horizontal(|ui| {
-            ui.label(title);
+            ui.label(&card.title);
             widgets::right_aligned(ui, |ui| {
-                ui.spacing_mut().item_spacing.x = 2.0;
-                let buttons = [
-                    (Change::Remove, Icon::Close, format!("Remove {name}"), true),
-                    (Change::Down, Icon::Down, format!("Move {name} down"), index + 1 < count),
-                    (Change::Up, Icon::Up, format!("Move {name} up"), index > 0),
-                ];
-                for (action, icon, label, is_enabled) in buttons {
-                    change = change.or(icon_button(ui, icon, &label, is_enabled).clicked().then_some(action));
-                }
+                rearrangement = rearranging_buttons(ui, card);
                 if self.path.len() == 1 && form.id.is_empty() {
-                    ui.toggle_value(&mut shows_id, "ID")
-                        .on_hover_text("Give the record a name that other records can point at");
+                    let toggle = ui.toggle_value(&mut shows_id, "ID");
+                    toggle.on_hover_text("Give the record a name that other records can point at");
                 }
             });
         });
         ui.data_mut(|data| data.insert_temp(wants_id, shows_id));
-        form.content.inputs().into_iter().for_each(|input| self.input(ui, input));
+        for input in form.content.inputs() {
+            self.input(ui, input);
+        }
         if shows_id {
             self.input(ui, form.id_input());
         }
-        change
+        rearrangement
     }
 
     fn input(&mut self, ui: &mut Ui, Input { label, control, problem }: Input<'_>) {
         let explain = |ui: &mut Ui| {
-            problem.iter().for_each(|problem| _ = widgets::problem(ui, egui::RichText::new(problem).small()))
+            if let Some(problem) = &problem {
+                widgets::problem(ui, RichText::new(problem).small());
+            }
         };
         if let Control::Parts(parts) = control {
             self.parts(ui, parts);
-            return explain(ui);
+            explain(ui);
+            return;
         }
         labelled(ui, LABEL_WIDTH, label, |ui, label_id| {
             ui.spacing_mut().item_spacing.y = 3.0;
@@ -146,95 +131,116 @@ impl<'p> Session<'p> {
 
     fn control(&mut self, ui: &mut Ui, id: egui::Id, label: &str, control: Control<'_>) -> Option<Response> {
         let width = ui.available_width();
-        Some(match control {
+        match control {
             Control::Line { value, hint } => {
-                ui.add(TextEdit::singleline(value).id(id).hint_text(hint).desired_width(width))
+                Some(ui.add(TextEdit::singleline(value).id(id).hint_text(hint).desired_width(width)))
             }
-            Control::Lines(value) => ui.add(TextEdit::multiline(value).id(id).desired_rows(1).desired_width(width)),
-            Control::Secret(value) => {
-                let is_hidden = self.secrets == Secrets::Hidden;
-                let row = |ui: &mut Ui| {
-                    let field =
-                        ui.add(TextEdit::singleline(value).id(id).password(is_hidden).desired_width(width - 62.0));
-                    self.wish = self.wish.take().or(ui
-                        .button(if is_hidden { "Show" } else { "Hide" })
-                        .clicked()
-                        .then_some(Wish::ToggleSecrets));
-                    field
-                };
-                ui.horizontal(row).inner
+            Control::Lines(value) => {
+                Some(ui.add(TextEdit::multiline(value).id(id).desired_rows(1).desired_width(width)))
             }
-            Control::Choice(choice) => {
-                let (options, mut selected) = (choice.options(), choice.selected());
-                let response = ComboBox::from_id_salt(id).width(width).truncate().show_index(
-                    ui,
-                    &mut selected,
-                    options.len(),
-                    |index| options[index],
-                );
-                choice.select(selected);
-                response
+            Control::Secret(value) => Some(ui.horizontal(|ui| self.secret(ui, id, value)).inner),
+            Control::Choice(choice) => Some(menu(ui, id, choice)),
+            Control::Data(data) => {
+                ui.horizontal(|ui| self.ways_to_enter(ui, label, data));
+                self.data(ui, id, data)
             }
-            Control::Data(data) => return self.data(ui, id, label, data),
-            Control::Parts(_) => return None,
-        })
+            Control::Parts(_) => None,
+        }
     }
 
-    fn data(&mut self, ui: &mut Ui, id: egui::Id, label: &str, data: &mut Data) -> Option<Response> {
-        ui.horizontal(|ui| {
-            ui.spacing_mut().item_spacing.x = 2.0;
-            let ways = [
-                ("Text", matches!(data, Data::Text(_)), Data::to_text as fn(&Data) -> Option<Data>),
-                ("Hex", matches!(data, Data::Hex(_)), Data::to_hex),
-            ];
-            for (name, is_current, convert) in ways {
-                let converted = if is_current { None } else { convert(data) };
-                let button =
-                    ui.add_enabled(is_current || converted.is_some(), egui::Button::selectable(is_current, name));
-                if let Some(converted) = converted.filter(|_| button.clicked()) {
-                    *data = converted;
-                    self.changed = Some(format!("Change {label}"));
-                }
+    fn secret(&mut self, ui: &mut Ui, id: egui::Id, value: &mut String) -> Response {
+        let is_hidden = self.secrets == Secrets::Hidden;
+        let width = ui.available_width() - 62.0;
+        let field = ui.add(TextEdit::singleline(value).id(id).password(is_hidden).desired_width(width));
+        if ui.button(if is_hidden { "Show" } else { "Hide" }).clicked() {
+            self.request = Some(Request::ToggleSecrets);
+        }
+        field
+    }
+
+    fn ways_to_enter(&mut self, ui: &mut Ui, label: &str, data: &mut Data) {
+        ui.spacing_mut().item_spacing.x = 2.0;
+        let as_text = way(ui, "Text", matches!(data, Data::Text(_)), || data.to_text());
+        let as_hex = way(ui, "Hex", matches!(data, Data::Hex(_)), || data.to_hex());
+        if ui.selectable_label(matches!(data, Data::File(_)), "File…").clicked() {
+            self.request = Some(Request::File(self.path.clone()));
+        }
+        if let Some(converted) = as_text.or(as_hex) {
+            *data = converted;
+            self.changed = Some(format!("Change {label}"));
+        }
+    }
+
+    fn data(&mut self, ui: &mut Ui, id: egui::Id, data: &mut Data) -> Option<Response> {
+        let field = match data {
+            Data::Text(value) => TextEdit::multiline(value),
+            Data::Hex(value) => TextEdit::multiline(value).font(egui::TextStyle::Monospace),
+            Data::File(bytes) if bytes.is_empty() => {
+                widgets::remark(ui, "Choose a file.");
+                return None;
             }
-            if ui.selectable_label(matches!(data, Data::File(_)), "File…").clicked() {
-                self.wish = Some(Wish::File(self.path.clone()));
-            }
-        });
-        let width = ui.available_width();
-        match data {
-            Data::Text(value) => Some(ui.add(TextEdit::multiline(value).id(id).desired_rows(2).desired_width(width))),
-            Data::Hex(value) => Some(ui.add(
-                TextEdit::multiline(value).id(id).font(egui::TextStyle::Monospace).desired_rows(2).desired_width(width),
-            )),
             Data::File(bytes) => {
                 self.pictures.show(ui, bytes);
-                widgets::remark(
-                    ui,
-                    if bytes.is_empty() { "Choose a file.".into() } else { text::count(bytes.len(), "byte") },
-                );
-                None
+                widgets::remark(ui, text::count(bytes.len(), "byte"));
+                return None;
             }
-        }
+        };
+        Some(ui.add(field.id(id).desired_rows(2).desired_width(ui.available_width())))
     }
 
     fn parts(&mut self, ui: &mut Ui, parts: &mut Forms) {
-        let (count, mut change) = (parts.records.len(), None);
+        let count = parts.records.len();
+        let mut asked = None;
         for (index, part) in parts.records.iter_mut().enumerate() {
             ui.separator();
+            let title = Poster::part_name(&part.content).into();
+            let card = Card { title, name: format!("part {}", index + 1), index, count };
             self.path.push(index);
-            let title = Poster::part_name(&part.content);
-            let asked =
-                ui.push_id(index, |ui| self.card(ui, title, &format!("part {}", index + 1), part, index, count)).inner;
-            change = change.or(asked.map(|asked| (asked, index)));
+            if let Some(how) = ui.push_id(index, |ui| self.card(ui, &card, part)).inner {
+                asked = Some((how, index));
+            }
             self.path.pop();
         }
-        if let Some((change, index)) = change {
-            *parts = change.applied(std::mem::take(parts), index);
-            self.changed = Some(format!("{} part {}", change.verb(), index + 1));
+        if let Some((how, index)) = asked {
+            how.apply(parts, index);
+            self.changed = Some(format!("{} part {}", how.verb(), index + 1));
         }
         if let Some((name, blank)) = add_menu(ui, "Add to the poster", Poster::blanks) {
             parts.records.push(Form::new(blank));
             self.changed = Some(format!("Add {name} as part {}", parts.records.len()));
         }
     }
+}
+
+fn rearranging_buttons(ui: &mut Ui, card: &Card) -> Option<Rearrangement> {
+    ui.spacing_mut().item_spacing.x = 2.0;
+    let name = &card.name;
+    let mut clicked = None;
+    for how in [Rearrangement::Remove, Rearrangement::Down, Rearrangement::Up] {
+        let (icon, label) = match how {
+            Rearrangement::Remove => (Icon::Close, format!("Remove {name}")),
+            Rearrangement::Down => (Icon::Down, format!("Move {name} down")),
+            Rearrangement::Up => (Icon::Up, format!("Move {name} up")),
+        };
+        if icon_button(ui, icon, &label, how.is_possible(card.index, card.count)).clicked() {
+            clicked = Some(how);
+        }
+    }
+    clicked
+}
+
+fn menu(ui: &mut Ui, id: egui::Id, choice: &mut dyn Choice) -> Response {
+    let options = choice.options();
+    let mut selected = choice.selected();
+    let menu = ComboBox::from_id_salt(id).width(ui.available_width()).truncate();
+    let response = menu.show_index(ui, &mut selected, options.len(), |index| options[index]);
+    choice.select(selected);
+    response
+}
+
+/// A button for one way to enter a payload. Gives the payload in that way if it was clicked.
+fn way(ui: &mut Ui, name: &str, is_current: bool, convert: impl FnOnce() -> Option<Data>) -> Option<Data> {
+    let converted = if is_current { None } else { convert() };
+    let button = ui.add_enabled(is_current || converted.is_some(), egui::Button::selectable(is_current, name));
+    converted.filter(|_| button.clicked())
 }

@@ -10,41 +10,55 @@ const LARGEST_FILE: usize = 256 << 10;
 const LARGEST_SIDE: u32 = 2048;
 const MOST_KEPT: usize = 32;
 const SHOWN_SIDE: f32 = 96.0;
+const LARGEST_TEXTURE: u32 = 256;
 
-/// Each payload that was tried, with its texture if it is a picture.
+struct Tried {
+    payload: Arc<[u8]>,
+    /// `None` if it is no picture.
+    texture: Option<TextureHandle>,
+}
+
 #[derive(Default)]
-pub(super) struct Pictures(Vec<(Arc<[u8]>, Option<TextureHandle>)>);
+pub(super) struct Pictures(Vec<Tried>);
 
 impl Pictures {
-    pub fn show(&mut self, ui: &mut Ui, bytes: &Arc<[u8]>) {
-        if !self.0.iter().any(|(known, _)| known == bytes) {
-            self.0.drain(..self.0.len().saturating_sub(MOST_KEPT));
-            self.0.push((
-                bytes.clone(),
-                decode(bytes).map(|image| ui.ctx().load_texture("record", image, egui::TextureOptions::NEAREST)),
-            ));
-        }
-        if let Some((_, Some(texture))) = self.0.iter().find(|(known, _)| known == bytes) {
+    pub fn show(&mut self, ui: &mut Ui, payload: &Arc<[u8]>) {
+        if let Some(texture) = self.texture(ui.ctx(), payload) {
             let size = texture.size_vec2();
-            ui.add(
-                egui::Image::new((texture.id(), size * (SHOWN_SIDE / size.max_elem()).min(4.0)))
-                    .alt_text("Preview of the picture"),
-            );
+            let scale = (SHOWN_SIDE / size.max_elem()).min(4.0);
+            ui.add(egui::Image::new((texture.id(), size * scale)).alt_text("Preview of the picture"));
         }
+    }
+
+    fn texture(&mut self, context: &egui::Context, payload: &Arc<[u8]>) -> Option<TextureHandle> {
+        if let Some(tried) = self.0.iter().find(|tried| tried.payload == *payload) {
+            return tried.texture.clone();
+        }
+        if self.0.len() == MOST_KEPT {
+            self.0.remove(0);
+        }
+        let texture = decode(payload).map(|image| context.load_texture("record", image, egui::TextureOptions::NEAREST));
+        self.0.push(Tried { payload: Arc::clone(payload), texture: texture.clone() });
+        texture
     }
 }
 
 fn decode(bytes: &[u8]) -> Option<egui::ColorImage> {
-    let mut reader = image::ImageReader::new(Cursor::new(bytes))
-        .with_guessed_format()
-        .ok()
-        .filter(|_| bytes.len() <= LARGEST_FILE)?;
+    if bytes.len() > LARGEST_FILE {
+        return None;
+    }
     let mut limits = image::Limits::default();
-    (limits.max_image_width, limits.max_image_height) = (Some(LARGEST_SIDE), Some(LARGEST_SIDE));
+    limits.max_image_width = Some(LARGEST_SIDE);
+    limits.max_image_height = Some(LARGEST_SIDE);
+    let mut reader = image::ImageReader::new(Cursor::new(bytes)).with_guessed_format().ok()?;
     reader.limits(limits);
-    let picture = reader.decode().ok()?;
-    let pixels =
-        if picture.width().max(picture.height()) > 256 { picture.thumbnail(256, 256) } else { picture }.into_rgba8();
+    let mut picture = reader.decode().ok()?;
+    if picture.width().max(picture.height()) > LARGEST_TEXTURE {
+        picture = picture.thumbnail(LARGEST_TEXTURE, LARGEST_TEXTURE);
+    }
+    let pixels = picture.into_rgba8();
+    if pixels.is_empty() {
+        return None;
+    }
     Some(egui::ColorImage::from_rgba_unmultiplied([pixels.width() as usize, pixels.height() as usize], &pixels))
-        .filter(|image| !image.pixels.is_empty())
 }

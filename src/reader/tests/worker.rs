@@ -1,3 +1,4 @@
+use std::sync::Arc;
 use std::sync::mpsc::channel;
 use std::time::Duration;
 
@@ -16,16 +17,20 @@ fn next<T>(worker: &Worker, wanted: impl Fn(Event) -> Option<T>) -> T {
     std::iter::repeat_with(|| worker.events.recv_timeout(PATIENCE).unwrap()).find_map(wanted).unwrap()
 }
 
-fn reading(worker: &Worker) -> Reading {
+fn reading(worker: &Worker) -> Arc<Reading> {
     next(worker, |event| if let Event::Read(reading) = event { Some(reading) } else { None })
 }
 
 fn obstacle(worker: &Worker) -> Option<Failure> {
-    next(worker, |event| if let Event::Readers(_, obstacle) = event { Some(obstacle) } else { None })
+    next(worker, |event| if let Event::Readers(readers) = event { Some(readers.obstacle) } else { None })
 }
 
 fn finished(worker: &Worker) -> Result<(), Failure> {
     next(worker, |event| if let Event::Finished(result) = event { Some(result) } else { None })
+}
+
+fn waiting(worker: &Worker) -> Failure {
+    next(worker, |event| if let Event::Waiting(failure) = event { Some(failure) } else { None })
 }
 
 fn linked(chip: &str) -> Faulty {
@@ -39,7 +44,7 @@ fn another(reader: &Faulty) -> usize {
 fn order(worker: &Worker, reader: &Faulty, message: &[u8]) {
     let job = write(message);
     let task = Task { credentials: Credentials::default(), job: Box::new(move |session| perform(session, &job)) };
-    worker.send(Request::Run(reader.demo.image(0).uid().unwrap(), task));
+    worker.send(Request::Run { uid: reader.demo.image(0).uid().unwrap(), task });
 }
 
 #[test]
@@ -89,10 +94,14 @@ fn a_tag_lifted_mid_read_shows_what_was_read_and_its_message_came_first() {
     let mut apdus = 0..;
     reader.meddle(move |_, scene| (apdus.next() == Some(4)).then(|| scene.demo.place(None)).and(None));
     let worker = start(&reader);
-    let partial = next(&worker, |event| if let Event::Partial(image) = event { Some(image) } else { None });
+    let partial =
+        next(&worker, |event| if let Event::Partial(reading) = event { Some(reading.image.clone()) } else { None });
     assert_eq!((Analysis::of(&partial).message, partial.memory.known_from(0).len()), (Some(link("https://a.io")), 128));
     let reading = reading(&worker);
-    assert_eq!((reading.failure, reading.image.memory.unknown_ranges()), (Some(Failure::TagGone), (256..924).into()));
+    assert_eq!(
+        (reading.failure.clone(), reading.image.memory.unknown_ranges()),
+        (Some(Failure::TagGone), (256..924).into())
+    );
 }
 
 #[test]
@@ -102,12 +111,12 @@ fn a_write_that_was_cut_off_waits_for_its_own_tag_and_touches_no_other() {
     reading(&worker);
     lift_at_write(&reader, 3);
     order(&worker, &reader, &message);
-    assert!(matches!(finished(&worker), Err(Failure::Interrupted { done: 3, .. })));
+    assert!(matches!(waiting(&worker), Failure::Interrupted { done: 3, .. }));
     assert_eq!(held(&reader), Some(Vec::new()));
     reader.demo.place(Some(other));
     assert_eq!(
-        (finished(&worker), Analysis::of(&reader.demo.image(other)).message),
-        (Err(Failure::OtherTag), Some(link("tel:2")))
+        (waiting(&worker), Analysis::of(&reader.demo.image(other)).message),
+        (Failure::OtherTag, Some(link("tel:2")))
     );
     reader.demo.place(Some(0));
     assert_eq!((finished(&worker), held(&reader)), (Ok(()), Some(message)));
@@ -132,7 +141,7 @@ fn a_read_stops_at_its_next_apdu_when_cancelled_and_the_thread_ends_on_exit() {
     has_reached.recv_timeout(PATIENCE).unwrap();
     worker.cancel();
     drop(go_on);
-    assert_eq!((reading(&worker).failure, reader.script().sent.len()), (Some(Failure::Cancelled), 1));
+    assert_eq!((reading(&worker).failure.clone(), reader.script().sent.len()), (Some(Failure::Cancelled), 1));
 
     let (alive, has_ended) = channel::<()>();
     drop(Worker::start(Box::new(linked("NTAG213")), None, move || _ = alive.clone()));

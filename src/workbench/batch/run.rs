@@ -1,9 +1,9 @@
 //! Giving each tag the next row, so that no row is lost and none is written twice.
 
-use std::collections::{BTreeMap, HashMap, HashSet};
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
+use super::ledger::{Ledger, Outcome, Served, Status};
 use super::log::{Entry, Log, Verdict, fingerprint};
 use super::{Batch, BatchError};
 use crate::field::text;
@@ -28,83 +28,18 @@ pub(crate) struct RunOptions {
     pub backups: Option<Backups>,
 }
 
-/// What became of one tag.
-#[derive(Clone, Debug, PartialEq)]
-pub(crate) enum Outcome {
-    Written(usize),
-    /// The row is not used up.
-    Failed(usize, Failure),
-    AlreadyDone(usize),
-    /// The run is paused, or has no row for this tag.
-    LeftAlone,
+/// How far a row got on its tag.
+#[derive(Clone, Copy)]
+enum Reach {
+    Nothing,
+    /// The step that makes the message count may have been taken.
+    LastStep,
+    Verified,
 }
 
-#[derive(Clone, Debug, Default, PartialEq)]
-pub(crate) struct Status {
-    pub total: Option<usize>,
-    pub written: usize,
-    pub skipped: usize,
-    pub next: Option<usize>,
-    /// Rows that a tag may already hold, with that tag's UID.
-    pub unconfirmed: Vec<(usize, String)>,
-    pub last_written: Option<usize>,
-    pub is_paused: bool,
-    /// The last tag's UID and outcome.
-    pub last: Option<(String, Outcome)>,
-    pub log: PathBuf,
-}
-
-impl Status {
-    pub fn is_finished(&self) -> bool {
-        self.next.is_none() && self.unconfirmed.is_empty()
-    }
-}
-
-#[derive(Debug)]
-struct Ledger {
-    log: Log,
-    total: Option<usize>,
-    /// The rows that are not free.
-    rows: BTreeMap<usize, Entry>,
-    row_of_tag: HashMap<Vec<u8>, usize>,
-    /// No row before this one is free.
-    first_free: usize,
-    /// Tags that have had their one try at the password.
-    rejecting: HashSet<Vec<u8>>,
-    order_written: Vec<usize>,
-    is_paused: bool,
-    last: Option<(String, Outcome)>,
-}
-
-impl Ledger {
-    fn apply(&mut self, entry: Entry) {
-        if entry.verdict == Verdict::Failed {
-            return;
-        }
-        if let Some(earlier) = self.rows.remove(&entry.row) {
-            self.row_of_tag.remove(&earlier.uid);
-            self.order_written.retain(|row| *row != entry.row);
-        }
-        self.order_written.extend((entry.verdict == Verdict::Written).then_some(entry.row));
-        self.first_free = self.first_free.min(entry.row);
-        if entry.verdict != Verdict::Redo {
-            self.row_of_tag.extend((!entry.uid.is_empty()).then(|| (entry.uid.clone(), entry.row)));
-            self.rows.insert(entry.row, entry);
-        }
-        while self.rows.contains_key(&self.first_free) {
-            self.first_free += 1;
-        }
-    }
-
-    fn record(&mut self, entry: Entry, detail: &str) -> Result<(), BatchError> {
-        self.log.append(&entry, detail)?;
-        self.apply(entry);
-        Ok(())
-    }
-
-    fn next(&self) -> Option<usize> {
-        Some(self.first_free).filter(|row| self.total.is_none_or(|total| *row < total))
-    }
+/// Whether the tag has shown that it does not hold the row.
+fn is_tags_fault(failure: &Failure) -> bool {
+    matches!(failure.cause(), Failure::Rejected(_) | Failure::Mismatch(_))
 }
 
 /// Clones share the run: one serves tags on the worker thread while another shows it.
@@ -127,34 +62,21 @@ impl Run {
     /// Starts a run, or resumes the one in the log.
     pub fn start(batch: Arc<Batch>, log: &Path, options: RunOptions) -> Result<Self, BatchError> {
         let (opened, entries) = Log::open(log)?;
-        let (rows, row_of_tag, rejecting, order_written) = Default::default();
-        let total = batch.rows().or(options.count);
-        let mut ledger = Ledger {
-            log: opened,
-            total,
-            rows,
-            row_of_tag,
-            first_free: 0,
-            rejecting,
-            order_written,
-            is_paused: false,
-            last: None,
-        };
-        entries.into_iter().for_each(|entry| ledger.apply(entry));
+        let mut ledger = Ledger::new(opened, batch.rows().or(options.count));
+        for entry in entries {
+            ledger.apply(entry);
+        }
         let run = Self { batch, ledger: Arc::new(Mutex::new(ledger)), options: Arc::new(options) };
-        let is_changed = |entry: &&Entry| {
-            entry.verdict != Verdict::Skipped
-                && !run.options.redone.contains(&entry.row)
-                && entry.check != run.entry(entry.row, &[], entry.verdict).check
-        };
-        if let Some(entry) = run.ledger().rows.values().find(is_changed) {
+        if let Some(row) = run.first_changed_row() {
             let cause = format!(
                 "row {} is not what was written then, so the table or the template has changed. Start a new log, or redo that row",
-                entry.row + 1
+                row + 1
             );
             return Err(BatchError::Log(log.into(), cause));
         }
-        run.options.redone.iter().try_for_each(|row| run.redo(*row))?;
+        for row in &run.options.redone {
+            run.redo(*row)?;
+        }
         for row in &run.options.skipped {
             let mut ledger = run.ledger();
             if ledger.rows.get(row).is_none_or(|entry| entry.verdict == Verdict::Unconfirmed) {
@@ -162,6 +84,14 @@ impl Run {
             }
         }
         Ok(run)
+    }
+
+    fn first_changed_row(&self) -> Option<usize> {
+        let is_changed = |entry: &&Entry| {
+            let counts = entry.verdict != Verdict::Skipped && !self.options.redone.contains(&entry.row);
+            counts && entry.check != fingerprint(&self.batch.render(entry.row, None))
+        };
+        self.ledger().rows.values().find(is_changed).map(|entry| entry.row)
     }
 
     fn ledger(&self) -> MutexGuard<'_, Ledger> {
@@ -173,19 +103,7 @@ impl Run {
     }
 
     pub fn status(&self) -> Status {
-        let ledger = self.ledger();
-        let with = |verdict| ledger.rows.values().filter(move |entry| entry.verdict == verdict);
-        Status {
-            total: ledger.total,
-            written: ledger.order_written.len(),
-            skipped: with(Verdict::Skipped).count(),
-            next: ledger.next(),
-            unconfirmed: with(Verdict::Unconfirmed).map(|entry| (entry.row, text::hex_with(&entry.uid, ":"))).collect(),
-            last_written: ledger.order_written.last().copied(),
-            is_paused: ledger.is_paused,
-            last: ledger.last.clone(),
-            log: ledger.log.path.clone(),
-        }
+        self.ledger().status()
     }
 
     pub fn set_paused(&self, is_paused: bool) {
@@ -217,46 +135,27 @@ impl Run {
         if uid.is_empty() {
             return Err(Failure::Unable("give a tag's UID, which a batch needs"));
         }
-        let claim = {
-            let ledger = self.ledger();
-            if ledger.rejecting.contains(&uid) {
-                session.withhold_password();
-            }
-            match ledger.row_of_tag.get(&uid).and_then(|row| ledger.rows.get(row)) {
-                _ if ledger.is_paused => Err(Outcome::LeftAlone),
-                Some(entry) if entry.verdict == Verdict::Written => Err(Outcome::AlreadyDone(entry.row)),
-                Some(entry) => Ok(entry.row),
-                None => ledger.next().ok_or(Outcome::LeftAlone),
-            }
+        if self.ledger().rejecting.contains(&uid) {
+            session.withhold_password();
+        }
+        let row = self.ledger().row_for(&uid);
+        let outcome = match row {
+            Ok(row) => self.write_and_log(session, row, &uid)?,
+            Err(outcome) => outcome,
         };
-        let outcome = claim.map_or_else(Ok, |row| self.write(session, row, &uid))?;
-        self.ledger().last = Some((text::hex_with(&uid, ":"), outcome.clone()));
+        self.ledger().last = Some(Served { uid: text::hex_with(&uid, ":"), outcome: outcome.clone() });
         Ok(outcome)
     }
 
-    fn write(&self, session: &mut Session<'_>, row: usize, uid: &[u8]) -> Result<Outcome, Failure> {
-        let unrecorded = |error: BatchError| Failure::Unrecorded(error.to_string());
-        let mut intend = || self.ledger().log.intend(&self.entry(row, uid, Verdict::Unconfirmed)).map_err(unrecorded);
-        let order = |job, backups| Order::new(job, self.options.consents.clone(), backups);
-        let locks = self.options.consents.contains(&Consent::Lock);
-        // Nobody reads a plan here, so a mirror from the tag's earlier life is switched off rather than pointed out.
-        let job = Job::Write(self.batch.render(row, Some(uid)), WriteOptions { wipe: false, stop_mirror: true });
-        let written = session.plan(&job).and_then(|plan| {
-            if locks {
-                order(Job::Lock, None).check_consent(&Plan::new(&plan.target, &Job::Lock)?)?;
-            }
-            // Backing up hundreds of empty tags would push the backups that matter out of the history.
-            let holds_nothing = matches!(Analysis::of(session.image()).state, State::Empty | State::Blank);
-            order(job, self.options.backups.clone().filter(|_| !holds_nothing)).carry_out(session, &plan, &mut intend)
-        });
-        let (verdict, failure) = match written {
-            Err(failure) => (Verdict::Failed, Some(failure)),
-            Ok(()) if !locks => (Verdict::Written, None),
-            // The tag holds the row by now, so if locking fails the row waits for that tag.
-            Ok(()) => match intend().and_then(|()| order(Job::Lock, None).perform(session)) {
-                Ok(()) => (Verdict::Written, None),
-                Err(failure) => (Verdict::Unconfirmed, Some(failure)),
-            },
+    fn write_and_log(&self, session: &mut Session<'_>, row: usize, uid: &[u8]) -> Result<Outcome, Failure> {
+        let mut reach = Reach::Nothing;
+        let failure = self.write(session, row, uid, &mut reach).err();
+        let verdict = match (&failure, reach) {
+            (None, _) => Verdict::Written,
+            (Some(_), Reach::Nothing) => Verdict::Failed,
+            (Some(failure), Reach::LastStep) if is_tags_fault(failure) => Verdict::Failed,
+            // The row waits for this tag, so that no other gets it too.
+            (Some(_), Reach::LastStep | Reach::Verified) => Verdict::Unconfirmed,
         };
         let mut ledger = self.ledger();
         if failure.as_ref().is_some_and(Failure::spends_password) {
@@ -268,5 +167,35 @@ impl Run {
             return Err(Failure::Unrecorded(format!("{error} The run is paused.")));
         }
         Ok(failure.map_or(Outcome::Written(row), |failure| Outcome::Failed(row, failure)))
+    }
+
+    fn intend(&self, row: usize, uid: &[u8]) -> Result<(), Failure> {
+        let intent = self.entry(row, uid, Verdict::Unconfirmed);
+        self.ledger().log.intend(&intent).map_err(|error| Failure::Unrecorded(error.to_string()))
+    }
+
+    fn write(&self, session: &mut Session<'_>, row: usize, uid: &[u8], reach: &mut Reach) -> Result<(), Failure> {
+        let consents = &self.options.consents;
+        let mut lock = consents.contains(&Consent::Lock).then(|| Order::new(Job::Lock, consents.clone(), None));
+        // Nobody reads a plan here, so a mirror from the tag's earlier life is switched off rather than pointed out.
+        let job = Job::Write(self.batch.render(row, Some(uid)), WriteOptions { wipe: false, stop_mirror: true });
+        let plan = session.plan(&job)?;
+        if let Some(lock) = &lock {
+            lock.check_consent(&Plan::new(&plan.target, &Job::Lock)?)?;
+        }
+        // Backing up hundreds of empty tags would push the backups that matter out of the history.
+        let holds_nothing = matches!(Analysis::of(session.image()).state, State::Empty | State::Blank);
+        let backups = if holds_nothing { None } else { self.options.backups.clone() };
+        Order::new(job, consents.clone(), backups).carry_out(session, &plan, &mut || {
+            self.intend(row, uid)?;
+            *reach = Reach::LastStep;
+            Ok(())
+        })?;
+        *reach = Reach::Verified;
+        if let Some(lock) = &mut lock {
+            self.intend(row, uid)?;
+            lock.perform(session)?;
+        }
+        Ok(())
     }
 }

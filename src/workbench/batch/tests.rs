@@ -29,7 +29,9 @@ fn fresh(chip: &str, serial: u32) -> Image {
 /// A reader with four empty tags beside it, and a folder for the log.
 fn desk() -> (Faulty, tempfile::TempDir) {
     let reader = Faulty::holding(ACR122U, fresh("NTAG213", 0));
-    (1..4).for_each(|serial| _ = reader.demo.add(fresh("NTAG213", serial)));
+    for serial in 1..4 {
+        reader.demo.add(fresh("NTAG213", serial));
+    }
     (reader, tempfile::tempdir().unwrap())
 }
 
@@ -59,8 +61,8 @@ fn values_are_escaped_for_where_they_land() {
 fn every_bad_row_and_missing_column_is_named_before_the_first_tag() {
     let table = format!("site\nhttps://a.io\nhttps://a.io/{}\nno address\n", "x".repeat(200));
     let check = batch("{site}", &table).unwrap().check(Chip::named("NTAG213"));
-    assert_eq!(check.problems.iter().map(|(row, _)| *row).collect::<Vec<_>>(), [1, 2]);
-    assert!(check.problems[0].1.contains("NTAG213 holds"));
+    assert_eq!(check.problems.iter().map(|problem| problem.row).collect::<Vec<_>>(), [1, 2]);
+    assert!(check.problems[0].text.contains("NTAG213 holds"));
     assert!(batch("tel:{desk}", TABLE).unwrap_err().to_string().contains("{desk}, but the table's columns are id"));
     assert_eq!(batch("tel:{id}", "id,x\n1,a\n,b\n").unwrap().assumptions, ["{id} is empty in row 2."]);
     assert!(matches!(batch("tel:{id}", "id\n"), Err(BatchError::NoRows)));
@@ -92,6 +94,27 @@ fn a_failed_tag_keeps_its_row_and_a_done_tag_is_left_alone() {
 }
 
 #[test]
+fn a_tag_lifted_at_any_apdu_never_shares_its_row() {
+    for lift in 0.. {
+        let (reader, folder) = desk();
+        let run = start(&folder.path().join("log.csv"), TABLE, RunOptions::default()).unwrap();
+        let mut apdus = 0..;
+        reader.meddle(move |_, scene| {
+            if apdus.next() == Some(lift) {
+                scene.demo.place(None);
+            }
+            None
+        });
+        if reader.run(&Credentials::default(), |session| run.serve(session)) == Ok(Outcome::Written(0)) {
+            assert!(lift > 5);
+            break;
+        }
+        serve(&run, &reader, 1);
+        assert_ne!(holds(&reader, 0), holds(&reader, 1), "lifted at APDU {lift}");
+    }
+}
+
+#[test]
 fn a_crash_at_any_write_loses_no_row_and_repeats_none() {
     for crash in 0.. {
         let (reader, folder) = desk();
@@ -116,7 +139,9 @@ fn a_crash_at_any_write_loses_no_row_and_repeats_none() {
         }
         reader.script().meddler = None;
         let run = start(&after, TABLE, RunOptions::default()).unwrap();
-        [2, 0, 1, 3].into_iter().for_each(|tag| _ = serve(&run, &reader, tag));
+        for tag in [2, 0, 1, 3] {
+            serve(&run, &reader, tag);
+        }
         let mut written: Vec<_> = (0..4).map(|tag| holds(&reader, tag)).filter(|held| !held.is_empty()).collect();
         written.sort();
         assert_eq!(written, ["11", "22", "33"].map(|id| link(&format!("https://a.io/{id}"))), "crash {crash}");
@@ -138,7 +163,7 @@ fn the_frozen_log_resumes_past_half_a_line_but_not_with_another_table() {
 #[test]
 fn a_locking_run_writes_nothing_to_a_tag_that_it_cannot_lock() {
     let (reader, folder) = desk();
-    let options = RunOptions { consents: vec![Consent::Lock], ..Default::default() };
+    let options = RunOptions { consents: vec![Consent::Lock], ..RunOptions::default() };
     let (run, classic) =
         (start(&folder.path().join("log.csv"), TABLE, options).unwrap(), reader.demo.add(fresh("Classic 1K", 9)));
     assert!(matches!(serve(&run, &reader, classic), Outcome::Failed(0, _)) && holds(&reader, classic).is_empty());

@@ -6,57 +6,54 @@ use super::{Report, hex_cell, label_with_bits, text_cell};
 use crate::field::{self, Field, Role, text};
 use crate::tag::Row;
 
+const STYLE: &str = include_str!("../../../assets/report.css");
+const POLICY: &str = "default-src 'none'; style-src 'unsafe-inline'";
+
 fn escaped(plain: &str) -> String {
     quick_xml::escape::escape(&*text::visible(plain)).into_owned()
 }
 
 pub(super) fn write(report: &Report, out: &mut dyn Write) -> io::Result<()> {
-    let (analysis, title) = (&report.analysis, escaped(&report.title()));
+    let title = escaped(&report.title());
     writeln!(out, "<!DOCTYPE html>\n<html lang=\"en\">\n<meta charset=\"utf-8\">")?;
-    writeln!(
-        out,
-        "<meta http-equiv=\"Content-Security-Policy\" content=\"default-src 'none'; style-src 'unsafe-inline'\">"
-    )?;
-    writeln!(
-        out,
-        "<title>{title}</title>\n<style>\n{}</style>\n<h1>{title}</h1>",
-        include_str!("../../../assets/report.css")
-    )?;
-    let records = analysis.summary().into_iter().filter(|_| !analysis.records.entries.is_empty());
-    let withheld = (!report.withheld.is_empty()).then(|| "Keys and passwords are left out, and show as **.".into());
-    for line in [report.state()].into_iter().chain(records).chain(report.assumptions.clone()).chain(withheld) {
-        writeln!(out, "<p>{}</p>", escaped(&line))?;
+    writeln!(out, "<meta http-equiv=\"Content-Security-Policy\" content=\"{POLICY}\">")?;
+    writeln!(out, "<title>{title}</title>\n<style>\n{STYLE}</style>\n<h1>{title}</h1>")?;
+    for line in report.introduction() {
+        writeln!(out, "<p>{}</p>", escaped(line.trim_start()))?;
     }
-    writeln!(
-        out,
-        "<p><b>iPhone</b> {}<br><b>Android</b> {}</p>",
-        escaped(&analysis.phones.iphone),
-        escaped(&analysis.phones.android)
-    )?;
-    writeln!(out, "<h2>{}</h2>\n<table>", if analysis.findings.is_empty() { "No findings" } else { "Findings" })?;
-    for finding in &analysis.findings {
-        let (severity, place) =
-            (finding.severity(), finding.ranges.start().map(|offset| report.image.place(offset)).unwrap_or_default());
-        writeln!(
-            out,
-            "<tr><td class=\"{severity}\">{severity}<td>{}<td>{}<td><code>{}</code>",
-            escaped(&finding.text),
-            escaped(&place),
-            finding.code()
-        )?;
+    if !report.withheld.is_empty() {
+        writeln!(out, "<p>Keys and passwords are left out, and show as **.</p>")?;
     }
-    writeln!(out, "</table>\n<main>\n<section>\n<h2>Memory</h2>")?;
+    let phones = &report.analysis.phones;
+    writeln!(out, "<p><b>iPhone</b> {}<br><b>Android</b> {}</p>", escaped(&phones.iphone), escaped(&phones.android))?;
+    findings(report, out)?;
+    writeln!(out, "<main>\n<section>\n<h2>Memory</h2>")?;
     memory(report, out)?;
     writeln!(out, "</section>\n<section>\n<h2>Structure</h2>")?;
-    tree(report, &analysis.tree, out)?;
+    tree(report, &report.analysis.tree, out)?;
     writeln!(out, "</section>\n</main>\n</html>")
+}
+
+fn findings(report: &Report, out: &mut dyn Write) -> io::Result<()> {
+    let findings = &report.analysis.findings;
+    writeln!(out, "<h2>{}</h2>\n<table>", if findings.is_empty() { "No findings" } else { "Findings" })?;
+    for finding in findings {
+        let severity = finding.severity();
+        let sentence = escaped(&finding.text);
+        let place = finding.ranges.start().map(|offset| escaped(&report.image.place(offset))).unwrap_or_default();
+        let code = finding.code();
+        writeln!(out, "<tr><td class=\"{severity}\">{severity}<td>{sentence}<td>{place}<td><code>{code}</code>")?;
+    }
+    writeln!(out, "</table>")
 }
 
 fn memory(report: &Report, out: &mut dyn Write) -> io::Result<()> {
     let image = &report.image;
     let roles = field::roles(&report.analysis.tree, image.memory.len());
     write!(out, "<p>")?;
-    Role::ALL.into_iter().map(Role::name).try_for_each(|role| write!(out, "<span class=\"{role}\">{role}</span> "))?;
+    for role in Role::ALL.map(Role::name) {
+        write!(out, "<span class=\"{role}\">{role}</span> ")?;
+    }
     writeln!(out, "<span class=\"locked\">locked</span></p>\n<pre>")?;
     for row in image.rows() {
         let (address, range) = match row {
@@ -83,19 +80,17 @@ fn memory(report: &Report, out: &mut dyn Write) -> io::Result<()> {
 }
 
 fn tree(report: &Report, fields: &[Field], out: &mut dyn Write) -> io::Result<()> {
-    fields.iter().try_for_each(|field| {
-        let line = format!(
-            "<span class=\"label\">{}</span> {}",
-            escaped(&label_with_bits(&report.image, field)),
-            escaped(&field.value)
-        );
-        let Some(first) = field.children.first() else { return writeln!(out, "<div>{line}</div>") };
-        writeln!(
-            out,
-            "<details{}><summary>{line}</summary>",
-            if first.mask.is_some() || field.label == "Sectors" { "" } else { " open" }
-        )?;
+    for field in fields {
+        let label = escaped(&label_with_bits(&report.image, field));
+        let line = format!("<span class=\"label\">{label}</span> {}", escaped(&field.value));
+        let Some(first) = field.children.first() else {
+            writeln!(out, "<div>{line}</div>")?;
+            continue;
+        };
+        let open = if first.mask.is_some() || field.label == "Sectors" { "" } else { " open" };
+        writeln!(out, "<details{open}><summary>{line}</summary>")?;
         tree(report, &field.children, out)?;
-        writeln!(out, "</details>")
-    })
+        writeln!(out, "</details>")?;
+    }
+    Ok(())
 }

@@ -4,7 +4,7 @@ use std::io::{self, Write};
 
 use serde::ser::{Serialize, SerializeMap, Serializer};
 
-use super::Report;
+use super::{Report, Subject};
 use crate::field::{Field, Finding, Ranges, text};
 use crate::ndef::Entry;
 
@@ -50,7 +50,9 @@ impl Serialize for Json<'_, Report> {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         let Report { image, analysis, uid, assumptions, withheld, .. } = self.0;
         let mut memory = image.memory.clone();
-        withheld.offsets().for_each(|offset| memory.set(offset, None));
+        for offset in withheld.offsets() {
+            memory.set(offset, None);
+        }
         let facts: serde_json::Map<_, _> = image
             .facts
             .iter()
@@ -71,6 +73,7 @@ impl Serialize for Json<'_, Report> {
             &serde_json::json!({ "iphone": analysis.phones.iphone, "android": analysis.phones.android }),
         )?;
         map.serialize_entry("assumptions", assumptions)?;
+        map.serialize_entry("draft", &(self.0.subject == Subject::Draft))?;
         map.serialize_entry("facts", &facts)?;
         map.serialize_entry("withheld", &Json(withheld))?;
         map.serialize_entry("tree", &Json(&analysis.tree[..]))?;
@@ -87,9 +90,13 @@ impl Serialize for Json<'_, Entry> {
             map.serialize_entry(key, &text::hex(bytes))?;
         }
         for (key, value) in [("uri", record.uri()), ("text", record.text()), ("language", record.language())] {
-            value.iter().try_for_each(|value| map.serialize_entry(key, value))?;
+            if let Some(value) = value {
+                map.serialize_entry(key, &value)?;
+            }
         }
-        self.0.inner.iter().try_for_each(|inner| map.serialize_entry("records", &Json(&inner.entries[..])))?;
+        if let Some(inner) = &self.0.inner {
+            map.serialize_entry("records", &Json(&inner.entries[..]))?;
+        }
         map.end()
     }
 }
@@ -112,7 +119,9 @@ impl Serialize for Json<'_, Field> {
         map.serialize_entry("label", &self.0.label)?;
         map.serialize_entry("value", &self.0.value)?;
         map.serialize_entry("ranges", &Json(&self.0.ranges))?;
-        self.0.mask.iter().try_for_each(|mask| map.serialize_entry("mask", mask))?;
+        if let Some(mask) = self.0.mask {
+            map.serialize_entry("mask", &mask)?;
+        }
         map.serialize_entry("children", &Json(&self.0.children[..]))?;
         map.end()
     }

@@ -20,12 +20,21 @@ pub(crate) enum Style {
 
 impl Style {
     pub fn for_path(path: &Path) -> Self {
-        match path.extension().and_then(|ending| ending.to_str()).map(str::to_ascii_lowercase).as_deref() {
+        let ending = path.extension().unwrap_or_default().to_ascii_lowercase();
+        match ending.to_str() {
             Some("json") => Self::Json,
             Some("html" | "htm") => Self::Html,
             _ => Self::Text,
         }
     }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Subject {
+    /// What a tag or a file holds.
+    AsFound,
+    /// Edits that are on no tag and in no file.
+    Draft,
 }
 
 #[derive(Clone, Debug)]
@@ -36,21 +45,40 @@ pub(crate) struct Report {
     pub uid: Option<Vec<u8>>,
     pub format: Option<Format>,
     pub assumptions: Vec<String>,
+    subject: Subject,
     /// The bytes that have been left out.
     withheld: Ranges,
 }
 
 impl Report {
     pub fn new(image: Image) -> Self {
-        let (analysis, uid) = (Analysis::with_tried_repairs(&image), image.uid());
-        Self { image, analysis, uid, format: None, assumptions: Vec::new(), withheld: Ranges::default() }
+        Self {
+            analysis: Analysis::with_tried_repairs(&image),
+            uid: image.uid(),
+            image,
+            format: None,
+            assumptions: Vec::new(),
+            subject: Subject::AsFound,
+            withheld: Ranges::default(),
+        }
     }
 
     pub fn of_file(loaded: Loaded) -> Self {
-        let (image, misfit) = (loaded.placed(), loaded.misfit().map(|refusal| refusal.to_string()));
-        let assumptions = loaded.assumptions.into_iter().chain(misfit).collect();
-        let report = Self { format: Some(loaded.format), assumptions, ..Self::new(image) };
-        Self { uid: report.uid.filter(|_| loaded.format != Format::Design), ..report }
+        let mut report = Self::new(loaded.placed());
+        let misfit = loaded.misfit();
+        report.format = Some(loaded.format);
+        report.assumptions = loaded.assumptions;
+        if let Some(refusal) = misfit {
+            report.assumptions.push(refusal.to_string());
+        }
+        if loaded.format == Format::Design {
+            report.uid = None;
+        }
+        report
+    }
+
+    pub fn about(self, subject: Subject) -> Self {
+        Self { subject, ..self }
     }
 
     /// Leaves out every key and password: their bytes become asterisks before anything is derived from them.
@@ -88,7 +116,25 @@ impl Report {
     }
 
     fn title(&self) -> String {
-        if self.uid.is_some() { self.image.title() } else { field::text::preview(self.image.chip_name()) }
+        let name = if self.uid.is_some() { self.image.title() } else { field::text::preview(self.image.chip_name()) };
+        match self.subject {
+            Subject::AsFound => name,
+            Subject::Draft => format!("Draft of {name}"),
+        }
+    }
+
+    /// The lines under the title: what the tag holds, and what the report rests on.
+    fn introduction(&self) -> Vec<String> {
+        let mut lines = Vec::new();
+        if self.subject == Subject::Draft {
+            lines.push("This is a draft. It shows edits that have not been written to the tag.".into());
+        }
+        lines.push(self.state());
+        if !self.analysis.records.entries.is_empty() {
+            lines.extend(self.analysis.summary().into_iter().map(|record| format!("  {record}")));
+        }
+        lines.extend(self.assumptions.iter().cloned());
+        lines
     }
 
     fn capacity(&self) -> Option<usize> {
@@ -109,7 +155,8 @@ impl Report {
 fn withhold(fields: &mut [Field]) {
     for field in fields {
         if field.secret {
-            (field.value, field.secret) = ("(left out)".into(), false);
+            field.value = "(left out)".into();
+            field.secret = false;
         }
         withhold(&mut field.children);
     }
@@ -133,7 +180,11 @@ pub(super) fn hex_row(image: &Image, range: Range<usize>, hidden: &Ranges) -> St
 
 /// The bits of a bit field that lies in one byte: `.... .001`.
 pub(crate) fn bit_pattern(image: &Image, field: &Field) -> Option<String> {
-    field.bit_pattern(image.memory.byte(field.ranges.start().filter(|_| field.ranges.len() == 1)?)?)
+    if field.ranges.len() != 1 {
+        return None;
+    }
+    let byte = image.memory.byte(field.ranges.start()?)?;
+    field.bit_pattern(byte)
 }
 
 fn label_with_bits(image: &Image, field: &Field) -> String {

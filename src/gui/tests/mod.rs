@@ -1,0 +1,3 @@
+mod everyday;
+mod mishaps;
+mod window;

@@ -1,0 +1,87 @@
+//! What the worker is asked, and what it reports.
+
+use std::sync::Arc;
+use std::time::Duration;
+
+use crate::reader::link::is_random_uid;
+use crate::reader::{Credentials, Exchange, Failure, Remark, Session};
+use crate::tag::{Fact, Image};
+
+type Work = dyn FnMut(&mut Session<'_>) -> Result<(), Failure> + Send;
+
+/// Something to do with a tag. The layers above decide what.
+pub(crate) struct Task {
+    pub credentials: Credentials,
+    pub job: Box<Work>,
+}
+
+pub(crate) enum Request {
+    /// Read this tag again. Credentials never reach another one.
+    Read {
+        uid: Vec<u8>,
+        credentials: Credentials,
+    },
+    /// Run a task on this tag. If the tag leaves, the task waits for it to come back.
+    Run {
+        uid: Vec<u8>,
+        task: Task,
+    },
+    /// Run a task on every tag, in place of reading it.
+    Serve(Task),
+    StopServing,
+    /// Forget a task that is waiting for its tag.
+    Abandon,
+}
+
+/// What a tag held at one moment. It never changes.
+#[derive(Clone, Debug)]
+pub(crate) struct Reading {
+    pub image: Image,
+    pub duration: Duration,
+    pub apdus: usize,
+    /// Why the image is not complete.
+    pub failure: Option<Failure>,
+}
+
+impl Reading {
+    /// As the reader gave it; empty if it gave none.
+    pub fn uid(&self) -> &[u8] {
+        self.image.fact(Fact::Uid).unwrap_or_default()
+    }
+}
+
+/// Whether a tag can be known again by this UID.
+pub(crate) fn is_lasting_uid(uid: &[u8]) -> bool {
+    !uid.is_empty() && !is_random_uid(uid)
+}
+
+#[derive(Clone, Debug, Default, PartialEq)]
+pub(crate) struct Readers {
+    /// The slots that can hold a tag.
+    pub names: Vec<String>,
+    /// What keeps the wanted one from working.
+    pub obstacle: Option<Failure>,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) enum Event {
+    Readers(Readers),
+    /// A read has begun. It ends in `Read` or `Unreadable`.
+    Reading,
+    Partial(Arc<Reading>),
+    Read(Arc<Reading>),
+    /// The tag could not even be asked for its UID.
+    Unreadable(Failure),
+    Left,
+    Progress {
+        done: usize,
+        total: usize,
+    },
+    /// A task was cut off, and goes on when its tag is back.
+    Waiting(Failure),
+    Finished(Result<(), Failure>),
+    /// The task that is run on every tag has been run on one.
+    Served(Result<(), Failure>),
+    Exchange(Exchange),
+    Remark(Remark),
+}

@@ -1,0 +1,63 @@
+//! What the desk is told: by the person, by the reader and by the clerk.
+
+use super::batch::BatchAction;
+use super::chore::Receipt;
+use super::filing::FileAction;
+use super::notices::Cause;
+use super::order::{OrderAction, OrderKind};
+use super::reader::ReaderChoice;
+use super::shelf::{ShelfAction, TabId};
+use crate::reader::worker::Event;
+use crate::workbench::document::Edit;
+use crate::workbench::settings::Theme;
+
+pub(crate) enum Input {
+    Person(Action),
+    Reader(Event),
+    Clerk(Receipt),
+}
+
+/// Something that a person did. Where no tab is named, it is about the one on screen.
+#[derive(Clone, Debug)]
+pub(crate) enum Action {
+    Shelf(ShelfAction),
+    Edit(TabId, Edit),
+    File(FileAction),
+
+    /// Reads the tag again, with what has been typed or is known for it.
+    Read,
+    /// The field for the tag's password or keys now holds this.
+    TypeSecret(String),
+    StopReading,
+    UseReader(ReaderChoice),
+    ClearLog,
+
+    Begin(OrderKind),
+    /// Begins to write back the backup with this number in History.
+    Restore(usize),
+    Order(OrderAction),
+
+    /// Brings the batch forward. Unless one is running, the document on screen becomes its template.
+    OpenBatch,
+    ShowBatch,
+    CloseBatch,
+    Batch(BatchAction),
+
+    OpenDialog(Topic),
+    CloseDialog,
+    ToggleSecrets,
+    SetTheme(Theme),
+    /// Something has been put on the clipboard, as these words say.
+    Copied(String),
+    Dismiss(Cause),
+}
+
+/// The dialogs that a person opens directly.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Topic {
+    Credentials,
+    History,
+    Palette,
+    ReaderHelp,
+    About,
+}

@@ -1,0 +1,87 @@
+//! Does the desk's chores on disk. It blocks, so the window gives it a thread.
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use super::chore::{BatchChore, BatchReceipt, Checked, Chore, FileChore, FileReceipt, LogFile, Receipt, RowChange};
+use super::pick::Reporting;
+use super::saving::Saving;
+use crate::file::{self, FileError, disk};
+use crate::tag::Chip;
+use crate::workbench::Folders;
+use crate::workbench::backups::Backups;
+use crate::workbench::batch::{Batch, BatchError, Run};
+use crate::workbench::document::{Document, Fingerprint, OnDisk};
+use crate::workbench::drafts::Drafts;
+use crate::workbench::report::{Report, Style};
+
+pub(crate) struct Clerk {
+    folders: Folders,
+    drafts: Drafts,
+}
+
+impl Clerk {
+    pub fn new(folders: Folders) -> Self {
+        Self { drafts: Drafts::new(&folders), folders }
+    }
+
+    pub fn perform(&mut self, chore: Chore) -> Receipt {
+        match chore {
+            Chore::File(chore) => Receipt::File(file_chore(chore).unwrap_or_else(FileReceipt::Failed)),
+            Chore::Batch(chore) => Receipt::Batch(self.batch_chore(chore)),
+            Chore::SaveSettings(settings) => Receipt::SettingsSaved(settings.save(&self.folders)),
+            Chore::RecoverDrafts => Receipt::Recovered(self.drafts.recover()),
+            Chore::KeepDrafts(snapshots) => Receipt::DraftsKept(self.drafts.keep(&snapshots)),
+            Chore::ListBackups => Receipt::Backups(Backups::new(&self.folders).list()),
+        }
+    }
+
+    fn batch_chore(&self, chore: BatchChore) -> BatchReceipt {
+        match chore {
+            BatchChore::Check { serial, message, table, chip } => {
+                BatchReceipt::Checked { serial, result: check(&message, table.as_deref(), chip) }
+            }
+            BatchChore::FindLog(path) => BatchReceipt::LogFound(LogFile { exists: path.exists(), path }),
+            BatchChore::Start { batch, log, options } => {
+                let log = log.unwrap_or_else(|| Run::default_log(&self.folders));
+                BatchReceipt::Started(Run::start(batch, &log, options))
+            }
+            BatchChore::Change(run, RowChange::Skip(row)) => BatchReceipt::Changed(run.skip(row)),
+            BatchChore::Change(run, RowChange::Redo(row)) => BatchReceipt::Changed(run.redo(row)),
+        }
+    }
+}
+
+fn file_chore(chore: FileChore) -> Result<FileReceipt, FileError> {
+    match chore {
+        FileChore::Open(path) => Ok(FileReceipt::Opened(Box::new(Document::open(&path)?))),
+        FileChore::Paste(text) => {
+            let loaded = file::load(text.into_bytes(), None)?;
+            Ok(FileReceipt::Opened(Box::new(Document::of_loaded("Pasted hex".into(), loaded))))
+        }
+        FileChore::Save { saving, path, bytes, expected } => save(saving, path, &bytes, expected),
+        FileChore::Report { reporting, path } => {
+            let Reporting { image, subject, secrets } = *reporting;
+            let report = Report::new(image).about(subject);
+            disk::save(&path, &report.export(Style::for_path(&path), secrets))?;
+            Ok(FileReceipt::Reported { path, secrets })
+        }
+        FileChore::Attach { attaching, path } => Ok(FileReceipt::Attached { attaching, bytes: disk::read(&path)? }),
+    }
+}
+
+fn save(saving: Box<Saving>, path: PathBuf, bytes: &[u8], expected: Option<OnDisk>) -> Result<FileReceipt, FileError> {
+    let on_disk = OnDisk { path, fingerprint: Some(Fingerprint::of(bytes)) };
+    // A file that already holds these bytes loses nothing, whoever put them there.
+    if expected.is_some_and(|expected| expected.has_changed()) && on_disk.has_changed() {
+        return Ok(FileReceipt::ChangedOnDisk { saving, path: on_disk.path });
+    }
+    disk::save(&on_disk.path, bytes)?;
+    Ok(FileReceipt::Saved { saving, on_disk })
+}
+
+fn check(message: &[u8], table: Option<&Path>, chip: Option<&'static Chip>) -> Result<Checked, BatchError> {
+    let table = table.map(disk::read).transpose()?;
+    let batch = Batch::new(message, table.as_deref())?;
+    Ok(Checked { check: batch.check(chip), batch: Arc::new(batch) })
+}

@@ -1,0 +1,419 @@
+//! What the window means, without the window: plain data, with no threads and no I/O. It takes what the person did and
+//! what the reader and the clerk report, and gives the effects to carry out.
+
+mod action;
+pub(crate) mod batch;
+mod chore;
+mod clerk;
+mod dialog;
+mod filing;
+mod identity;
+mod keyring;
+mod notices;
+pub(crate) mod order;
+mod outbox;
+mod pick;
+mod preferences;
+mod reader;
+mod safety_net;
+mod saving;
+mod shelf;
+#[cfg(test)]
+mod tests;
+
+use std::path::PathBuf;
+use std::sync::Arc;
+
+pub(crate) use self::action::{Action, Input, Topic};
+use self::batch::{BatchAction, BatchSheet};
+pub(crate) use self::chore::{Checked, Chore, Receipt, RowChange};
+pub(crate) use self::clerk::Clerk;
+pub(crate) use self::dialog::{Dialog, whose};
+use self::filing::Filing;
+pub(crate) use self::filing::{Answer, FileAction};
+pub(crate) use self::keyring::{Keyring, SecretField};
+pub(crate) use self::notices::{Cause, Notice, Notices};
+use self::order::{Fate, OrderAction, OrderKind, OrderSheet, Stage};
+pub(crate) use self::outbox::Effect;
+use self::outbox::Outbox;
+pub(crate) use self::pick::{Pick, Purpose};
+use self::preferences::Preferences;
+pub(crate) use self::reader::{ReaderChoice, ReaderState};
+use self::safety_net::SafetyNet;
+pub(crate) use self::saving::{Closing, SaveSheet};
+pub(crate) use self::shelf::{Shelf, ShelfAction, Stamp, Standing, Tab, TabId};
+use super::Folders;
+use super::backups::Backups;
+use super::document::Document;
+use super::settings::Settings;
+use crate::field::Secrets;
+use crate::file::FileError;
+use crate::reader::Failure;
+use crate::reader::worker::{Event, Reading};
+
+/// Whether the reading under way may take the screen.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Claim {
+    /// It has had its chance, and the person may have looked elsewhere since.
+    Spent,
+    IfScreenIsFree,
+    /// It shows what an order did to this very tag, which no other tab may seem to show.
+    Always,
+}
+
+pub(crate) struct Desk {
+    pub shelf: Shelf,
+    pub reader: ReaderState,
+    pub order: Option<OrderSheet>,
+    pub dialog: Option<Dialog>,
+    pub batch: Option<BatchSheet>,
+    pub secrets: Secrets,
+    backups: Backups,
+    preferences: Preferences,
+    safety_net: SafetyNet,
+    claim: Claim,
+    outbox: Outbox,
+}
+
+impl Desk {
+    /// Its first effects come with those of the first update, which should choose a reader.
+    pub fn new(folders: &Folders, settings: Result<Settings, FileError>) -> Self {
+        let mut outbox = Outbox::default();
+        let preferences = Preferences::new(settings, &mut outbox);
+        outbox.ask_clerk(Chore::RecoverDrafts);
+        Self {
+            shelf: Shelf::default(),
+            reader: ReaderState::default(),
+            order: None,
+            dialog: None,
+            batch: None,
+            secrets: Secrets::Hidden,
+            backups: Backups::new(folders),
+            preferences,
+            safety_net: SafetyNet::default(),
+            claim: Claim::Spent,
+            outbox,
+        }
+    }
+
+    pub fn settings(&self) -> &Settings {
+        &self.preferences.settings
+    }
+
+    /// The reader that was last chosen, the demo reader aside.
+    pub fn real_reader(&self) -> ReaderChoice {
+        self.settings().reader.clone().map_or(ReaderChoice::Any, ReaderChoice::Named)
+    }
+
+    pub fn notices(&self) -> &Notices {
+        &self.outbox.notices
+    }
+
+    pub fn has_dialog(&self) -> bool {
+        self.order.is_some() || self.dialog.is_some()
+    }
+
+    pub fn is_batching(&self) -> bool {
+        self.batch.as_ref().is_some_and(BatchSheet::is_running)
+    }
+
+    pub fn is_writing(&self) -> bool {
+        self.order.as_ref().is_some_and(OrderSheet::is_under_way)
+    }
+
+    /// Whether an action can be taken now. One that cannot is ignored.
+    pub fn allows(&self, action: &Action) -> bool {
+        let is_reader_free = !self.is_batching() && !self.is_writing();
+        let whole = self.shelf.current().filter(|tab| !self.shelf.is_being_read(tab));
+        let document = whole.map(|tab| &tab.document);
+        let has_message = document.is_some_and(|document| document.analysis().message.is_some());
+        match action {
+            Action::Edit(id, edit) => {
+                self.shelf.tab(*id).is_some_and(|tab| !self.shelf.is_being_read(tab) && tab.document.allows(edit))
+            }
+            Action::Shelf(ShelfAction::CopyToDesign) => has_message,
+            Action::Shelf(ShelfAction::KeepReading) => document.and_then(Document::reading).is_some(),
+            Action::File(FileAction::Save | FileAction::SaveAs | FileAction::Report) => document.is_some(),
+            Action::Read | Action::OpenDialog(Topic::Credentials) => is_reader_free && self.reader.reading().is_some(),
+            Action::StopReading => is_reader_free && self.reader.is_reading(),
+            Action::Begin(OrderKind::Write) => is_reader_free && document.is_some(),
+            Action::Begin(OrderKind::Copy) => is_reader_free && has_message,
+            Action::Begin(_) | Action::Restore(_) | Action::UseReader(_) | Action::OpenDialog(Topic::History) => {
+                is_reader_free
+            }
+            Action::OpenBatch => self.batch.is_some() || has_message,
+            Action::CloseBatch => !self.is_batching(),
+            Action::Batch(BatchAction::Start) => self.order.is_none(),
+            _ => true,
+        }
+    }
+
+    pub fn update(&mut self, input: Input) -> Vec<Effect> {
+        match input {
+            Input::Person(action) if self.allows(&action) => self.act(action),
+            Input::Person(_) => {}
+            Input::Reader(event) => self.hear(event),
+            Input::Clerk(receipt) => self.receive(receipt),
+        }
+        self.settle();
+        std::mem::take(&mut self.outbox.effects)
+    }
+
+    /// Brings up to date what follows from the rest.
+    fn settle(&mut self) {
+        if let Some(order) = &mut self.order {
+            order.review(&self.reader, &self.shelf);
+        }
+        if let Some(batch) = self.batch.as_mut().filter(|_| self.shelf.shows_batch()) {
+            batch.follow_template(&self.shelf, &mut self.outbox);
+        }
+        self.safety_net.keep_up(&self.shelf, &mut self.outbox);
+        if !self.is_writing() {
+            self.outbox.notices.clear(Cause::Busy);
+        }
+    }
+
+    fn quit(&mut self) {
+        if self.is_writing() {
+            self.outbox.notices.complain(Cause::Busy, "A tag is being written. Wait for it, or stop the write.");
+        } else {
+            self.order = None;
+            self.filing().act(FileAction::Close(Closing::Window));
+        }
+    }
+
+    fn filing(&mut self) -> Filing<'_> {
+        Filing {
+            shelf: &mut self.shelf,
+            dialog: &mut self.dialog,
+            preferences: &mut self.preferences,
+            outbox: &mut self.outbox,
+            secrets: self.secrets,
+        }
+    }
+
+    fn act(&mut self, action: Action) {
+        match action {
+            Action::Shelf(action) => self.shelf.act(action, &mut self.outbox.notices),
+            Action::Edit(id, edit) => self.shelf.edit(id, edit),
+            Action::File(FileAction::Picked(purpose, path)) => self.picked(purpose, path),
+            Action::File(FileAction::Close(Closing::Window)) => self.quit(),
+            Action::File(action) => self.filing().act(action),
+            Action::Read => {
+                self.reader.read_again(&mut self.outbox);
+                self.dialog.take_if(|dialog| matches!(dialog, Dialog::Credentials));
+            }
+            Action::TypeSecret(typed) => self.reader.keyring.set_typed(typed),
+            Action::StopReading => self.outbox.effects.push(Effect::StopReader),
+            Action::UseReader(choice) => self.use_reader(choice),
+            Action::ClearLog => self.reader.log.clear(),
+            Action::Begin(kind) => self.begin(kind),
+            Action::Restore(index) => self.restore(index),
+            Action::Order(action) => self.act_on_order(action),
+            Action::OpenBatch => self.open_batch(),
+            Action::ShowBatch => self.shelf.set_shows_batch(self.batch.is_some()),
+            Action::CloseBatch => {
+                self.batch = None;
+                self.shelf.set_shows_batch(false);
+                self.outbox.notices.clear(Cause::Batch);
+            }
+            Action::Batch(action) => self.act_on_batch(action),
+            Action::OpenDialog(topic) => self.open_dialog(topic),
+            Action::CloseDialog => {
+                self.dialog = None;
+                self.reader.keyring.set_typed(String::new());
+            }
+            Action::ToggleSecrets => {
+                self.secrets = if self.secrets == Secrets::Hidden { Secrets::Shown } else { Secrets::Hidden };
+            }
+            Action::SetTheme(theme) => self.preferences.change(&mut self.outbox, |settings| settings.theme = theme),
+            Action::Copied(news) => self.outbox.notices.confirm(Cause::Clipboard, &news),
+            Action::Dismiss(cause) => self.outbox.notices.clear(cause),
+        }
+    }
+
+    fn picked(&mut self, purpose: Purpose, path: PathBuf) {
+        self.dialog.take_if(|dialog| matches!(dialog, Dialog::Path(_)));
+        match purpose {
+            Purpose::Table => self.act_on_batch(BatchAction::SetTable(Some(path))),
+            Purpose::NewLog | Purpose::OldLog => self.act_on_batch(BatchAction::SetLog(path)),
+            purpose => self.filing().act(FileAction::Picked(purpose, path)),
+        }
+    }
+
+    fn use_reader(&mut self, choice: ReaderChoice) {
+        if choice != ReaderChoice::Demo && choice != self.real_reader() {
+            self.preferences.change(&mut self.outbox, |settings| settings.reader = choice.name().map(String::from));
+        }
+        self.reader.distrust_reading();
+        self.reader.choice = choice.clone();
+        self.outbox.effects.push(Effect::UseReader(choice));
+    }
+
+    fn open_dialog(&mut self, topic: Topic) {
+        self.dialog = Some(match topic {
+            Topic::Credentials => Dialog::Credentials,
+            Topic::History => {
+                self.outbox.ask_clerk(Chore::ListBackups);
+                Dialog::History(None)
+            }
+            Topic::Palette => Dialog::Palette,
+            Topic::ReaderHelp => Dialog::ReaderHelp,
+            Topic::About => Dialog::About,
+        });
+    }
+
+    fn begin(&mut self, kind: OrderKind) {
+        let sheet = match (kind, self.shelf.current()) {
+            (OrderKind::Write, Some(tab)) => OrderSheet::write(tab),
+            (OrderKind::Copy, Some(tab)) => OrderSheet::copy(tab),
+            (OrderKind::Write | OrderKind::Copy | OrderKind::Restore, _) => return,
+            _ => OrderSheet::for_tag(kind),
+        };
+        if kind == OrderKind::Copy {
+            // The original stays at hand for the next copy.
+            self.shelf.act(ShelfAction::KeepReading, &mut self.outbox.notices);
+        }
+        self.open_order(sheet);
+    }
+
+    fn restore(&mut self, index: usize) {
+        if let Some(Dialog::History(Some(backups))) = &self.dialog
+            && let Some(backup) = backups.get(index)
+        {
+            self.open_order(OrderSheet::restore(backup.image.clone()));
+            self.dialog = None;
+        }
+    }
+
+    fn open_order(&mut self, sheet: OrderSheet) {
+        self.order = Some(sheet);
+        self.reader.keyring.set_typed(String::new());
+        self.outbox.notices.clear(Cause::Order);
+    }
+
+    fn act_on_order(&mut self, action: OrderAction) {
+        let Some(order) = &mut self.order else { return };
+        match action {
+            OrderAction::Cancel => {
+                if order.cancel(&mut self.outbox) == Fate::Closes {
+                    self.order = None;
+                    self.reader.keyring.set_typed(String::new());
+                }
+            }
+            _ if order.is_under_way() => {}
+            OrderAction::Choose(choice, is_on) => order.choose(choice, is_on, &self.shelf),
+            OrderAction::Agree(agreement, is_given) => order.agree(agreement, is_given),
+            OrderAction::TypeNewPassword(entry, typed) => order.new_password.set(entry, typed),
+            OrderAction::Confirm(serial) => {
+                order.confirm(serial, &mut self.reader, self.backups.clone(), &mut self.outbox);
+            }
+        }
+    }
+
+    fn open_batch(&mut self) {
+        let batch = self.batch.get_or_insert_default();
+        if let Some(tab) = self.shelf.current().filter(|_| !batch.is_running()) {
+            batch.set_template(tab, &mut self.outbox);
+        }
+        self.shelf.set_shows_batch(true);
+    }
+
+    fn act_on_batch(&mut self, action: BatchAction) {
+        if let Some(batch) = &mut self.batch {
+            batch.act(action, self.backups.clone(), &mut self.outbox);
+        }
+    }
+
+    fn hear(&mut self, event: Event) {
+        self.reader.hear(&event, &mut self.outbox.notices);
+        match event {
+            Event::Reading if self.claim == Claim::Spent => self.claim = Claim::IfScreenIsFree,
+            Event::Partial(part) => {
+                let id = self.shelf.receive_part(part);
+                self.bring_forward(id);
+            }
+            Event::Read(reading) => self.show_reading(reading),
+            Event::Unreadable(_) => self.shelf.end_reading(),
+            Event::Left => {
+                if let Some(batch) = &mut self.batch {
+                    batch.note_lifted();
+                }
+            }
+            Event::Progress { done, total } => self.advance_order(Stage::Running { done, total }),
+            Event::Waiting(failure) => self.advance_order(Stage::Waiting(failure)),
+            Event::Finished(result) => self.finish_order(result),
+            Event::Served(result) => {
+                if let Some(batch) = &mut self.batch {
+                    batch.note_served(result);
+                    // No tag is written unseen.
+                    self.shelf.set_shows_batch(true);
+                }
+            }
+            Event::Reading | Event::Readers(_) | Event::Exchange(_) | Event::Remark(_) => {}
+        }
+    }
+
+    fn show_reading(&mut self, reading: Arc<Reading>) {
+        if reading.failure.is_some() && reading.image.memory.is_empty() {
+            self.shelf.end_reading();
+            self.claim = Claim::Spent;
+            return;
+        }
+        let id = self.shelf.receive(reading);
+        self.bring_forward(id);
+    }
+
+    fn bring_forward(&mut self, id: TabId) {
+        let is_screen_free = !self.has_dialog() && !self.shelf.is_in_use();
+        if self.claim == Claim::Always || (self.claim == Claim::IfScreenIsFree && is_screen_free) {
+            self.shelf.show(id);
+        }
+        self.claim = Claim::Spent;
+    }
+
+    fn advance_order(&mut self, stage: Stage) {
+        if let Some(order) = self.order.as_mut().filter(|order| order.is_under_way()) {
+            order.advance(stage);
+        }
+    }
+
+    fn finish_order(&mut self, result: Result<(), Failure>) {
+        let Some(order) = self.order.as_mut().filter(|order| order.is_under_way()) else { return };
+        let fate = match result {
+            Ok(()) => {
+                order.succeed(&mut self.shelf, &mut self.reader.keyring, &mut self.outbox);
+                if !order.kind().takes_document() {
+                    self.claim = Claim::Always;
+                }
+                Fate::Closes
+            }
+            Err(failure) => order.fail(failure, &mut self.reader.keyring, &mut self.outbox),
+        };
+        if fate == Fate::Closes {
+            self.order = None;
+        }
+    }
+
+    fn receive(&mut self, receipt: Receipt) {
+        match receipt {
+            Receipt::File(receipt) => self.filing().receive(receipt),
+            Receipt::Batch(receipt) => {
+                if let Some(batch) = &mut self.batch {
+                    batch.receive(receipt, &mut self.outbox);
+                }
+            }
+            Receipt::SettingsSaved(result) => self.outbox.notices.follow(Cause::Settings, result),
+            Receipt::Recovered(recovery) => self.safety_net.recover(recovery, &mut self.shelf, &mut self.outbox),
+            Receipt::DraftsKept(result) => {
+                let result = result.map_err(|error| format!("Unsaved work would not survive a crash. {error}"));
+                self.outbox.notices.follow(Cause::Drafts, result);
+            }
+            Receipt::Backups(list) => {
+                if let Some(Dialog::History(backups)) = &mut self.dialog {
+                    *backups = Some(list);
+                }
+            }
+        }
+    }
+}

@@ -1,0 +1,122 @@
+//! A plan in words, for the window and `--dry-run` alike.
+
+use crate::field::{Ranges, text};
+use crate::ndef::Entry;
+use crate::tag::plan::{Consent, Plan};
+use crate::tag::{Analysis, Image};
+use crate::workbench::contrast;
+
+const MOST_FAULTS: usize = 5;
+/// What fits on two lines of a dialog.
+const LONGEST_VALUE: usize = 110;
+
+#[derive(Clone, Debug)]
+pub(crate) struct Outline {
+    pub tag: String,
+    pub old: Vec<String>,
+    pub new: Vec<String>,
+    pub changes: String,
+    pub cautions: Vec<String>,
+    pub consents: Vec<Consent>,
+    pub needs_password: bool,
+    pub is_empty: bool,
+}
+
+impl Outline {
+    pub fn new(image: &Image, plan: &Plan) -> Self {
+        let before = Analysis::of(image);
+        let after = Analysis::of(&plan.target);
+        let mut outline = Self {
+            tag: image.title(),
+            old: before.summary(),
+            new: after.summary(),
+            changes: describe_changes(plan),
+            cautions: plan.cautions.clone(),
+            consents: plan.consents.clone(),
+            needs_password: plan.needs_password,
+            is_empty: plan.is_empty(),
+        };
+        outline.bring_out_differences(&before.records.entries, &after.records.entries);
+        if let Some(caution) = describe_overrun(image, &before, plan, &after) {
+            outline.cautions.push(caution);
+        }
+        outline
+    }
+
+    /// Rewrites the lines of records that differ where a summary would not show it.
+    fn bring_out_differences(&mut self, before: &[Entry], after: &[Entry]) {
+        // A last line may stand for all the records that are not listed.
+        let listed = |lines: &[String], entries: &[Entry]| lines.len() - usize::from(lines.len() < entries.len());
+        let pairs = listed(&self.old, before).min(listed(&self.new, after));
+        for (index, (old, new)) in before.iter().zip(after).enumerate().take(pairs) {
+            if old.record == new.record {
+                continue;
+            }
+            if let (Some(old_value), Some(new_value)) = (whole_value(old), whole_value(new)) {
+                let excerpts = contrast::excerpts(&old_value, &new_value, LONGEST_VALUE);
+                self.old[index] = format!("{}: {}", old.type_name, text::visible(&excerpts.old));
+                self.new[index] = format!("{}: {}", new.type_name, text::visible(&excerpts.new));
+            }
+            if self.old[index] == self.new[index] {
+                self.new[index].push_str(" (changed in a part that is not shown here)");
+            }
+        }
+    }
+
+    /// Adds mistakes that the bytes alone do not show, such as those in a form. They need consent too.
+    pub fn add_faults(&mut self, faults: &[String]) {
+        let unsaid: Vec<_> = faults.iter().filter(|fault| !self.cautions.contains(fault)).cloned().collect();
+        if !unsaid.is_empty() && !self.consents.contains(&Consent::Faulty) {
+            self.consents.push(Consent::Faulty);
+        }
+        self.cautions.extend(unsaid.into_iter().take(MOST_FAULTS));
+    }
+}
+
+fn whole_value(entry: &Entry) -> Option<String> {
+    let poster_link = || entry.inner.as_ref()?.entries.iter().find_map(|part| part.record.uri());
+    let value = entry.record.uri().or_else(|| entry.record.text()).or_else(poster_link)?;
+    // A short poster's summary has its title too, and says more.
+    (entry.inner.is_none() || value.chars().count() > LONGEST_VALUE).then_some(value)
+}
+
+fn describe_changes(plan: &Plan) -> String {
+    let writes = text::count(plan.steps.len(), "write");
+    if plan.is_empty() {
+        "Nothing: the tag is already as wanted.".into()
+    } else if plan.creates_application {
+        format!("A new NDEF application, then {writes}")
+    } else {
+        let places = plan.target.places(&plan.written());
+        format!("{}, in {writes}", text::capitalised(&text::shorten(&places, 120)))
+    }
+}
+
+/// The bytes of a message, its length and what goes with it.
+fn framed(analysis: &Analysis) -> Option<Ranges> {
+    let slot = analysis.slot.as_ref()?;
+    Some(slot.ranges.slice(0..slot.render(analysis.message.as_ref()?).len()))
+}
+
+/// Says what lay after the old message where the new one runs.
+fn describe_overrun(image: &Image, before: &Analysis, plan: &Plan, after: &Analysis) -> Option<String> {
+    let newly_taken = framed(after)?.without(&framed(before)?);
+    let is_lost = |offset: &usize| {
+        let old = image.memory.byte(*offset);
+        old.is_some_and(|byte| byte != 0) && old != plan.target.memory.byte(*offset)
+    };
+    let lost = Ranges::of_offsets(newly_taken.offsets().filter(is_lost));
+    let span = newly_taken.within(&(lost.start()?..lost.end()?).into());
+    let amount = text::count(span.len(), "byte");
+    let places = text::shorten(&image.places(&span), 60).into_owned();
+    let is_secret = !span.within(&before.secrets(image)).is_empty();
+    let sample = if is_secret {
+        "a key, which is not shown".into()
+    } else {
+        let bytes: Vec<u8> = span.offsets().filter_map(|offset| image.memory.byte(offset)).collect();
+        format!("\"{}\"", text::shorten(&text::data_preview(&bytes), 60))
+    };
+    Some(format!(
+        "The new message runs over {amount} in {places}, left by an older message or put there by a vendor: {sample}."
+    ))
+}
