@@ -28,3 +28,35 @@ fn no_module_uses_one_above_or_beside_it() {
         }
     }
 }
+
+/// The names of families, and of their modules, in lower case.
+const FAMILIES: [&str; 6] = ["type1", "type2", "type3", "type4", "type5", "classic"];
+const BARE_LAYOUTS: [&str; 4] = ["Layout::Tlv", "Layout::Message", "Layout::Unknown", "bare::"];
+
+/// A line without its comment and its strings, which speak to people and may name what they like.
+fn code_of(line: &str) -> String {
+    let outside_strings: String = line.split('"').step_by(2).collect();
+    outside_strings.split("//").next().unwrap_or_default().to_owned()
+}
+
+fn names_a_family(code: &str) -> bool {
+    let lower_case = code.to_lowercase();
+    FAMILIES.iter().any(|name| lower_case.contains(name)) || BARE_LAYOUTS.iter().any(|name| code.contains(name))
+}
+
+#[test]
+fn only_its_folder_and_the_table_name_a_family() {
+    let mut paths = sources(Path::new("src/tag"));
+    paths.push("src/reader/session.rs".into());
+    for path in paths {
+        let is_in_family_folder = path.ancestors().skip(2).any(|folder| folder == Path::new("src/tag/family"));
+        if is_in_family_folder || path == Path::new("src/tag/layout.rs") {
+            continue;
+        }
+        for line in fs::read_to_string(&path).unwrap().lines() {
+            let code = code_of(line);
+            let declares_module = code.contains("mod ");
+            assert!(declares_module || !names_a_family(&code), "{} names a family: {line}", path.display());
+        }
+    }
+}

@@ -64,7 +64,7 @@ pub(super) fn for_storage(standard: u8, name: u16) -> Vec<u8> {
 
 pub(super) fn with_historical(historical: &[u8]) -> Vec<u8> {
     let body = [&[0x80 | historical.len() as u8, 0x80, 0x01], historical].concat();
-    [&[0x3b], &body[..], &[crate::tag::layout::type2::xor(&body)]].concat()
+    [&[0x3b], &body[..], &[crate::tag::family::xor(&body)]].concat()
 }
 
 #[cfg(test)]

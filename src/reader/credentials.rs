@@ -1,6 +1,6 @@
 //! What a person has given us to open a tag with.
 
-use crate::tag::layout::access::Key;
+use crate::tag::Key;
 use crate::tag::plan::Password;
 
 /// Nothing else is ever tried, but for the published Classic keys.

@@ -3,7 +3,8 @@
 use super::Failure;
 use super::link::{Command, Envelope, Link};
 use super::trace::Secret;
-use crate::tag::layout::access::{Key, KeyType};
+use crate::tag::Key;
+use crate::tag::family::classic::access::KeyType;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum KeySlot {

@@ -3,12 +3,12 @@
 use std::ops::Range;
 
 use super::Failure;
-use super::atr::{self, Card};
+use super::atr;
 use super::driver::{self, Driver};
 use super::link::{Line, Link};
 use crate::field::Ranges;
 use crate::tag::plan::{Job, Plan};
-use crate::tag::{Analysis, Fact, Image, Layout};
+use crate::tag::{Analysis, Fact, Image};
 
 /// How much of a tag to read.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -38,18 +38,10 @@ pub(crate) struct Session<'a> {
 impl<'a> Session<'a> {
     pub(super) fn new(link: Link<'a>, is_demo: bool) -> Self {
         let identity = &link.line.identity;
-        let card = match atr::classify(&identity.atr, &identity.uid) {
-            Card::Type1 if !is_demo => Card::Other("Topaz tag, which Tagscope reads from dumps only"),
-            card => card,
-        };
-        let (layout, driver) = driver::for_card(card);
+        let card = atr::classify(&identity.atr, &identity.uid);
+        let (layout, driver) = driver::for_card(card, is_demo);
         let mut image = Image::new(layout, Vec::new());
-        let mut uid = identity.uid.clone();
-        // ISO 15693 sends its UID low byte first, and it is printed the other way round.
-        if layout == Layout::Type5 && uid.last() == Some(&0xe0) {
-            uid.reverse();
-        }
-        image.set_fact(Fact::Uid, &uid);
+        image.set_fact(Fact::Uid, &layout.family().printed_uid(&identity.uid));
         image.set_fact(Fact::Atr, &identity.atr);
         Self { link, driver, image, is_identified: false, unreadable: Ranges::default() }
     }
@@ -113,8 +105,10 @@ impl<'a> Session<'a> {
         }
         match (scope, &analysis.slot) {
             (Scope::Message, _) => None,
-            // A Type 2 tag has its locks and its password at the far end.
-            (Scope::Write(length), Some(slot)) if self.image.layout != Layout::Type2 && length != usize::MAX => {
+
+            (Scope::Write(length), Some(slot))
+                if !self.image.layout.family().reads_all_before_writing() && length != usize::MAX =>
+            {
                 let rendered = slot.render(&[]).len() + slot.header(length).len() + length;
                 unread_from(analysis.follower_missing).or_else(|| unread_in(&slot.ranges.slice(0..rendered)))
             }
@@ -248,7 +242,7 @@ impl<'a> Session<'a> {
 
     /// Pages that lie close together are cheaper to read in one go than one by one.
     fn stretches(&self, ranges: &Ranges) -> Ranges {
-        let widest_gap = if self.image.layout == Layout::Type2 { 64 } else { 0 };
+        let widest_gap = self.image.layout.family().widest_gap_read();
         let mut stretches = Ranges::default();
         for range in ranges.iter() {
             match stretches.end() {

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::survey::Survey;
-use super::{Image, Layout, Slot, layout};
+use super::{Image, Slot};
 use crate::field::{self, Code, Field, Finding, Gathered, Ranges, Severity};
 use crate::ndef::Message;
 use crate::ndef::phone::Preview;
@@ -48,6 +48,12 @@ pub(crate) enum Guard {
     Trailer,
 }
 
+#[derive(Clone, Debug)]
+pub(crate) struct Guarded {
+    pub range: Range<usize>,
+    pub guard: Guard,
+}
+
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Analysis {
     pub tree: Vec<Field>,
@@ -75,23 +81,13 @@ pub(crate) struct Analysis {
     pub unproven: Ranges,
     /// Overlaid by the chip on every read.
     pub mirrored: Ranges,
-    pub guards: Vec<(Range<usize>, Guard)>,
+    pub guards: Vec<Guarded>,
 }
 
 impl Analysis {
     pub fn of(image: &Image) -> Self {
         let mut survey = Survey::new(image);
-        match image.layout {
-            Layout::Type1 => layout::type1::decode(&mut survey),
-            Layout::Type2 => layout::type2::decode(&mut survey),
-            Layout::Classic => layout::classic::decode(&mut survey),
-            Layout::Type3 => layout::type3::decode(&mut survey),
-            Layout::Type4 => layout::type4::decode(&mut survey),
-            Layout::Type5 => layout::type5::decode(&mut survey),
-            Layout::Tlv => layout::bare::decode_tlvs(&mut survey),
-            Layout::Message => layout::bare::decode_message(&mut survey),
-            Layout::Unknown => layout::bare::decode_unknown(&mut survey),
-        }
+        image.layout.family().decode(&mut survey);
         survey.finish()
     }
 
@@ -108,23 +104,24 @@ impl Analysis {
     }
 
     pub fn guard_at(&self, offset: usize) -> Option<Guard> {
-        self.guards.iter().find(|(range, _)| range.contains(&offset)).map(|(_, guard)| *guard)
+        let guarded = self.guards.iter().find(|guarded| guarded.range.contains(&offset))?;
+        Some(guarded.guard)
     }
 
-    /// Every byte that is or may be a key or a password: those in the tree, a Wi-Fi key among leftovers, and the
-    /// last pages of a Type 2 chip that is not known.
+    pub fn guarded_by(&self, guard: Guard) -> Ranges {
+        self.guards.iter().filter(|guarded| guarded.guard == guard).map(|guarded| guarded.range.clone()).collect()
+    }
+
+    /// Every byte that is or may be a key or a password: those in the tree, a Wi-Fi key among leftovers, and those
+    /// that the family suspects.
     pub fn secrets(&self, image: &Image) -> Ranges {
-        let guarded: Ranges = self.guards.iter().map(|(range, _)| range.clone()).collect();
+        let guarded: Ranges = self.guards.iter().map(|guarded| guarded.range.clone()).collect();
         let data = Ranges::from(0..image.memory.len()).without(&guarded).without(&self.message_place);
         let gathered = Gathered::from_memory(image.memory.zero_filled(), &data);
         let stray: Vec<_> = wifi::stray_keys(&gathered.view()).map(|key| gathered.view().slice(key).ranges()).collect();
-        let is_whole = image.memory.len() >= 41 * image.unit;
-        let is_unknown_chip = image.layout == Layout::Type2 && image.chip.is_none() && is_whole;
-        let tail = guarded.below(if is_unknown_chip { image.memory.len() } else { 0 }).without(&(0..64).into());
-        let tail = Ranges::of_offsets(
-            tail.offsets().filter(|offset| image.memory.byte(*offset).is_some_and(|byte| byte != 0)),
-        );
-        Ranges::union(stray.iter().chain([&field::secret_ranges(&self.tree), &tail]))
+        let suspected = image.layout.family().possible_secrets(image, &guarded);
+        let declared = field::secret_ranges(&self.tree);
+        Ranges::union(stray.iter().chain([&declared, &suspected]))
     }
 
     /// A line for each record, or the state where there are none.

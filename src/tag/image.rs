@@ -3,67 +3,13 @@
 use std::collections::BTreeMap;
 use std::ops::Range;
 
-use super::layout::{classic, type2};
-use super::{Chip, Memory};
+use super::{Chip, Layout, Memory, Opener};
 use crate::field::{Ranges, text};
-
-/// How the memory is organised.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Layout {
-    Type1,
-    Type2,
-    Classic,
-    Type3,
-    Type4,
-    Type5,
-    /// A data area with no tag around it.
-    Tlv,
-    /// Records with nothing around them.
-    Message,
-    Unknown,
-}
-
-impl Layout {
-    pub const ALL: [Self; 9] = [
-        Self::Type1,
-        Self::Type2,
-        Self::Classic,
-        Self::Type3,
-        Self::Type4,
-        Self::Type5,
-        Self::Tlv,
-        Self::Message,
-        Self::Unknown,
-    ];
-
-    /// The name in files, in JSON and on the command line.
-    pub fn key(self) -> &'static str {
-        ["type1", "type2", "classic", "type3", "type4", "type5", "tlv", "message", "raw"][self as usize]
-    }
-
-    pub fn from_key(key: &str) -> Option<Self> {
-        Self::ALL.into_iter().find(|layout| layout.key() == key)
-    }
-
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::Type1 => "Type 1 tag",
-            Self::Type2 => "Type 2 tag",
-            Self::Classic => "MIFARE Classic",
-            Self::Type3 => "Type 3 tag",
-            Self::Type4 => "Type 4 tag",
-            Self::Type5 => "Type 5 tag",
-            Self::Tlv => "TLV stream",
-            Self::Message => "NDEF message",
-            Self::Unknown => "Raw bytes",
-        }
-    }
-}
 
 /// What a tag says about itself outside its memory.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Fact {
-    /// As printed on tags: `E0` first for Type 5.
+    /// As printed on tags.
     Uid,
     Atr,
     /// High byte first.
@@ -130,7 +76,7 @@ pub(crate) enum FileRole {
     Other,
 }
 
-/// One of the files that make up a Type 4 image.
+/// One of the files that make up an image, on a tag that has files.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct TagFile {
     pub role: FileRole,
@@ -165,18 +111,26 @@ pub(crate) struct Image {
 
 impl Image {
     pub fn new(layout: Layout, memory: impl Into<Memory>) -> Self {
-        let memory = memory.into();
-        let unit = match layout {
-            Layout::Type2 | Layout::Type5 => 4,
-            Layout::Type1 | Layout::Tlv | Layout::Message => 8,
-            Layout::Classic | Layout::Type3 | Layout::Type4 | Layout::Unknown => 16,
-        };
-        let (facts, files, extras) = Default::default();
-        Self { layout, chip: None, memory, facts, unit, files, extras, description: None }
+        Self {
+            layout,
+            chip: None,
+            memory: memory.into(),
+            facts: BTreeMap::new(),
+            unit: layout.family().unit(),
+            files: Vec::new(),
+            extras: Vec::new(),
+            description: None,
+        }
     }
 
-    pub fn message(message: Vec<u8>) -> Self {
-        Self::new(Layout::Message, message)
+    /// What a person can give to open the tag where it is protected.
+    pub fn opened_with(&self) -> Opener {
+        self.layout.family().opener()
+    }
+
+    /// Whether the image is a part of some tag whose size is not known.
+    pub fn is_fragment(&self) -> bool {
+        self.layout.family().is_fragment(self)
     }
 
     pub fn fact(&self, fact: Fact) -> Option<&[u8]> {
@@ -207,12 +161,7 @@ impl Image {
 
     /// The UID that the memory itself holds.
     pub fn stored_uid(&self) -> Option<Vec<u8>> {
-        match self.layout {
-            Layout::Type1 => self.memory.get(0..7).map(<[u8]>::to_vec),
-            Layout::Type2 => type2::uid_ranges(self).offsets().map(|offset| self.memory.byte(offset)).collect(),
-            Layout::Classic => self.memory.get(0..classic::uid_length(self)).map(<[u8]>::to_vec),
-            _ => None,
-        }
+        self.layout.family().stored_uid(self)
     }
 
     pub fn uid(&self) -> Option<Vec<u8>> {
@@ -231,11 +180,7 @@ impl Image {
 
     /// What the chip's documents call a unit; `None` where memory goes by the byte.
     pub fn unit_name(&self) -> Option<&'static str> {
-        match self.layout {
-            Layout::Type2 => Some("page"),
-            Layout::Type1 | Layout::Classic | Layout::Type3 | Layout::Type5 => Some("block"),
-            Layout::Type4 | Layout::Tlv | Layout::Message | Layout::Unknown => None,
-        }
+        self.layout.family().unit_name()
     }
 
     pub fn unit_range(&self, unit: usize) -> Range<usize> {
@@ -276,27 +221,38 @@ impl Image {
 
     /// The rows of a hex view: pages or blocks, under a heading for each sector or file.
     pub fn rows(&self) -> Vec<Row> {
-        let mut rows = Vec::new();
-        let mut section = |heading: Option<String>, range: Range<usize>, origin: usize| {
-            rows.extend(heading.map(Row::Heading));
-            for start in range.clone().step_by(self.unit) {
-                let address = if self.unit_name().is_some() { start / self.unit } else { start - origin };
-                rows.push(Row::Bytes { address, range: start..(start + self.unit).min(range.end) });
-            }
-        };
-        let mut done = 0;
+        let mut sections = Vec::new();
         for (file, range) in self.file_ranges() {
+            sections.push(Section { heading: text::preview(&file.name), range });
+        }
+        sections.extend(self.layout.family().sections(self));
+
+        let mut rows = Vec::new();
+        let mut done = 0;
+        for Section { heading, range } in sections {
             done = range.end;
-            section(Some(text::preview(&file.name)), range.clone(), range.start);
+            rows.push(Row::Heading(heading));
+            self.push_rows(&mut rows, &range, range.start);
         }
-        for sector in (0..classic::sector_count(self.memory.len())).filter(|_| self.layout == Layout::Classic) {
-            let range = classic::sector_range(sector);
-            done = range.end.min(self.memory.len());
-            section(Some(format!("Sector {sector}")), range.start..done, 0);
-        }
-        section(None, done..self.memory.len(), 0);
+        self.push_rows(&mut rows, &(done..self.memory.len()), 0);
         rows
     }
+
+    /// Where memory goes by the byte, addresses count from `origin`.
+    fn push_rows(&self, rows: &mut Vec<Row>, range: &Range<usize>, origin: usize) {
+        let has_units = self.unit_name().is_some();
+        for start in range.clone().step_by(self.unit) {
+            let address = if has_units { start / self.unit } else { start - origin };
+            let end = range.end.min(start + self.unit);
+            rows.push(Row::Bytes { address, range: start..end });
+        }
+    }
+}
+
+/// A part of memory under a heading of its own.
+pub(crate) struct Section {
+    pub heading: String,
+    pub range: Range<usize>,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]

@@ -4,6 +4,11 @@ use std::ops::Range;
 
 use crate::field::{Ranges, text};
 
+/// Every offset from `start` on, with no end.
+pub(super) fn onward(start: usize) -> Range<usize> {
+    start..usize::MAX
+}
+
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub(crate) struct Memory {
     /// Zero where unknown, so that equal memories compare equal.

@@ -3,8 +3,9 @@
 mod analysis;
 pub(crate) mod chip;
 pub(crate) mod factory;
+pub(crate) mod family;
 mod image;
-pub(crate) mod layout;
+mod layout;
 mod memory;
 mod originality;
 pub(crate) mod plan;
@@ -18,6 +19,8 @@ mod tlv;
 
 pub(crate) use analysis::{Analysis, Guard, State};
 pub(crate) use chip::Chip;
-pub(crate) use image::{Fact, FileRole, Image, Layout, Row, TagFile};
+pub(crate) use family::{Key, Opener};
+pub(crate) use image::{Fact, FileRole, Image, Row, TagFile};
+pub(crate) use layout::{Kind, Layout};
 pub(crate) use memory::Memory;
 pub(crate) use slot::{Framing, Slot};

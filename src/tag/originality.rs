@@ -3,32 +3,40 @@
 
 use num_bigint::BigUint;
 
-use super::chip::{Config, Mirroring};
-use super::{Image, Layout};
+use super::Image;
 
 const P: u128 = 0xFFFFFFFDFFFFFFFFFFFFFFFFFFFFFFFF;
 const N: u128 = 0xFFFFFFFE0000000075A30D1B9038A115;
 const GENERATOR: [u128; 2] = [0x161FF7528B899B2D0C28607CA52C5B86, 0xCF5AC8395BAFEB13C02DA292DDED7A83];
-const NTAG21X_KEY: [u128; 2] = [0x494E1A386D3D3CFE3DC10E5DE68A499B, 0x1C202DB5B132393E89ED19FE5BE8BC61];
-const ULTRALIGHT_EV1_KEY: [u128; 2] = [0x90933BDCD6E99B4E255E3DA55389A827, 0x564E11718E017292FAF23226A96614B8];
-const SLIX2_KEY: [u128; 2] = [0x8878A2A2D3EEC336B4F261A082BD71F9, 0xBE11C4E2E896648B32EFA59CEA6E59F0];
+
+/// The bytes in each of a signature's two numbers.
+const NUMBER: usize = 16;
+
+/// A public key, and how the UID is laid out under the signatures that it checks.
+pub(crate) struct Signer {
+    key: [u128; 2],
+    is_uid_reversed: bool,
+}
+
+pub(super) const NTAG21X: Signer =
+    Signer { key: [0x494E1A386D3D3CFE3DC10E5DE68A499B, 0x1C202DB5B132393E89ED19FE5BE8BC61], is_uid_reversed: false };
+pub(super) const ULTRALIGHT_EV1: Signer =
+    Signer { key: [0x90933BDCD6E99B4E255E3DA55389A827, 0x564E11718E017292FAF23226A96614B8], is_uid_reversed: false };
+pub(super) const SLIX2: Signer =
+    Signer { key: [0x8878A2A2D3EEC336B4F261A082BD71F9, 0xBE11C4E2E896648B32EFA59CEA6E59F0], is_uid_reversed: true };
 
 /// `None` where we hold no public key for the chip.
 pub(super) fn verify(image: &Image, signature: &[u8]) -> Option<bool> {
-    let (chip, mut uid) = (image.chip?, image.uid()?);
-    let key = match chip.type2() {
-        Some(spec) => match spec.config {
-            Config::Password(Mirroring::None) => ULTRALIGHT_EV1_KEY,
-            Config::Password(Mirroring::Uid | Mirroring::UidAndCounter) => NTAG21X_KEY,
-            _ => return None,
-        },
-        None if chip.layout() == Layout::Type5 && chip.name == "ICODE SLIX2" => {
-            uid.reverse();
-            SLIX2_KEY
-        }
-        None => return None,
-    };
-    (signature.len() == 32).then(|| is_signed(key, &uid, signature))
+    let chip = image.chip?;
+    let signer = chip.layout().family().signer(chip)?;
+    let mut uid = image.uid()?;
+    if signer.is_uid_reversed {
+        uid.reverse();
+    }
+    if signature.len() != 2 * NUMBER {
+        return None;
+    }
+    Some(is_signed(signer.key, &uid, signature))
 }
 
 fn is_signed(key: [u128; 2], message: &[u8], signature: &[u8]) -> bool {
@@ -95,9 +103,9 @@ mod tests {
     #[test]
     fn published_signatures_verify_and_altered_ones_do_not() {
         let vectors = [
-            (NTAG21X_KEY, "04E10CDA993C80", "8B76052EE42F5567BEB53238B3E3F9950707C0DCC956B5C5EFCFDB709B2D82B3"),
-            (ULTRALIGHT_EV1_KEY, "04C1285A373080", "CEA2EB0B3C95D0844A95B824A7553703B3702378033BF0987899DB70151A19E7"),
-            (SLIX2_KEY, "838ED22A080104E0", "CAE8183CB4823C765AFDEB78C9D66C959990FD52A5820E76E1D6E025D76EAD79"),
+            (NTAG21X.key, "04E10CDA993C80", "8B76052EE42F5567BEB53238B3E3F9950707C0DCC956B5C5EFCFDB709B2D82B3"),
+            (ULTRALIGHT_EV1.key, "04C1285A373080", "CEA2EB0B3C95D0844A95B824A7553703B3702378033BF0987899DB70151A19E7"),
+            (SLIX2.key, "838ED22A080104E0", "CAE8183CB4823C765AFDEB78C9D66C959990FD52A5820E76E1D6E025D76EAD79"),
         ];
         for (key, uid, signature) in vectors {
             let (mut uid, signature) = (bytes(uid), bytes(signature));

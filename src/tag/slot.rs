@@ -1,27 +1,29 @@
 //! The place where a message goes, and how its length is stated there.
 
-use super::layout::type3;
 use super::tlv::{NDEF, TERMINATOR};
 use super::{Analysis, Image, Memory};
 use crate::field::{Ranges, text};
 
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug)]
 pub(crate) enum Framing {
     /// An NDEF TLV, then the TLVs that followed the old one, then a terminator.
     Tlv {
         followers: Vec<u8>,
     },
-    /// Type 4: a length of `width` bytes. One write carries at most `most_written` bytes.
+    /// A length of `width` bytes. One write carries at most `most_written` bytes.
     Length {
         width: usize,
         most_written: usize,
     },
-    /// Type 3: the attribute block.
-    Attribute([u8; 16]),
+    /// A block that states the length among other things. `with_length` restates it for another message.
+    Block {
+        bytes: [u8; 16],
+        with_length: fn(&[u8; 16], usize) -> [u8; 16],
+    },
     Bare,
 }
 
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug)]
 pub(crate) struct Slot {
     pub framing: Framing,
     /// From the first byte of the framing to the last that a message may use.
@@ -38,13 +40,13 @@ impl Slot {
                 room.saturating_sub(2).min(254).max(room.saturating_sub(4)).min(0xfffe)
             }
             Framing::Length { width, .. } => room.saturating_sub(*width),
-            Framing::Attribute(block) => room.saturating_sub(block.len()),
+            Framing::Block { bytes, .. } => room.saturating_sub(bytes.len()),
             Framing::Bare => return None,
         })
     }
 
     pub fn holds(&self, length: usize) -> bool {
-        let framed = self.framing == Framing::Bare || self.header(length).len() <= self.ranges.len();
+        let framed = matches!(self.framing, Framing::Bare) || self.header(length).len() <= self.ranges.len();
         framed && self.capacity().is_none_or(|capacity| length <= capacity)
     }
 
@@ -54,9 +56,14 @@ impl Slot {
             Framing::Tlv { .. } if length < 0xff => vec![NDEF, length as u8],
             Framing::Tlv { .. } => [vec![NDEF, 0xff], text::to_big_endian(length, 2)].concat(),
             Framing::Length { width, .. } => text::to_big_endian(length, *width),
-            Framing::Attribute(block) => type3::attribute(block, type3::Writing::Done, length).into(),
+            Framing::Block { bytes, with_length } => with_length(bytes, length).into(),
             Framing::Bare => Vec::new(),
         }
+    }
+
+    /// The bytes that a message of this length takes, with its header.
+    pub fn framed(&self, length: usize) -> Ranges {
+        self.ranges.slice(0..self.header(length).len() + length)
     }
 
     /// The slot's first bytes once it holds `message`.
@@ -71,7 +78,7 @@ impl Slot {
 
     /// The memory with `message` in the slot and all else as it was. `None` if it does not fit.
     pub fn place(&self, memory: &Memory, message: &[u8]) -> Option<Memory> {
-        if self.framing == Framing::Bare {
+        if matches!(self.framing, Framing::Bare) {
             return Some(message.to_vec().into());
         }
         self.holds(message.len()).then(|| {
@@ -98,10 +105,5 @@ impl Image {
             return Some(Self { memory, ..grown });
         }
         Some(Self { memory: slot.place(&memory, message)?, ..self.clone() })
-    }
-
-    /// Whether the image is a part of some tag whose size is not known.
-    pub fn is_fragment(&self) -> bool {
-        self.layout == super::Layout::Tlv || (self.files.len() == 1 && self.chip.is_none())
     }
 }

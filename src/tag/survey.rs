@@ -2,12 +2,14 @@
 
 use std::ops::Range;
 
-use super::{Analysis, Fact, Guard, Image, Layout, Memory, State, layout, originality};
+use super::analysis::Guarded;
+use super::memory::onward;
+use super::{Analysis, Fact, Guard, Image, Memory, State, originality};
 use crate::field::{self, Code, Field, Finding, Findings, Fix, Gathered, Label, Ranges, Role, text};
 use crate::ndef::phone::{Obstacles, Preview};
 use crate::ndef::{self};
 
-pub(super) struct Survey<'a> {
+pub(crate) struct Survey<'a> {
     pub image: &'a Image,
     pub memory: &'a Memory,
     pub findings: Findings,
@@ -26,7 +28,12 @@ impl<'a> Survey<'a> {
     }
 
     pub fn guard(&mut self, range: Range<usize>, guard: Guard) {
-        self.out.guards.push((range, guard));
+        self.out.guards.push(Guarded { range, guard });
+    }
+
+    /// Guards all from `start` on, however far the memory turns out to go.
+    pub fn guard_from(&mut self, start: usize, guard: Guard) {
+        self.guard(onward(start), guard);
     }
 
     /// A field that `describe` explains if all of it was read. It has no ranges if it lies past the end.
@@ -199,8 +206,9 @@ impl<'a> Survey<'a> {
             let shown = match fact {
                 Fact::Uid if image.stored_uid().as_ref() == Some(value) => continue,
                 Fact::Uid => text::hex_with(value, ":"),
-                Fact::Version if image.layout == Layout::Type2 => {
-                    fields.push(layout::type2::version_field(value));
+                Fact::Version => {
+                    let parts = image.layout.family().explain_version(value);
+                    fields.push(Field::fact(fact.name(), text::hex_preview(value)).with(parts));
                     continue;
                 }
                 Fact::Signature => format!("{}: {}", self.signature_verdict(value), text::hex_preview(value)),

@@ -1,9 +1,11 @@
 use proptest::prelude::*;
 
-use super::chip::{CHIPS, DynamicLock, Family};
-use super::layout::access::{Access, KeyType};
-use super::layout::mad;
-use super::{Analysis, Chip, Fact, Image, Layout, Memory, State, factory, recognise, repair};
+use super::chip::CHIPS;
+use super::family::type2::DynamicLock;
+
+use super::family::classic::access::{Access, KeyType};
+use super::family::classic::mad;
+use super::{Analysis, Chip, Fact, Image, Kind, Layout, Memory, State, factory, recognise, repair};
 use crate::field::{self, Code};
 use crate::instruments::invariants::{self, check_image};
 use crate::ndef::tests::{bytes, link, outline, seeded, specimens};
@@ -65,7 +67,7 @@ fn every_chip_in_the_table_is_sound() {
         let message = link("https://a.io");
         let analysis = check_image(&holding(chip.name, &message));
         assert_eq!((analysis.message, analysis.findings), (Some(message), Vec::new()), "{}", chip.name);
-        if let Family::Type2(spec) = &chip.family {
+        if let Kind::Type2(spec) = &chip.kind {
             assert!(spec.version_answer().is_none_or(|version| Chip::with_version(&version) == Some(chip)));
             assert_eq!(spec.dynamic_lock != DynamicLock::None, spec.user_end > 20);
         }

@@ -14,6 +14,8 @@ pub(super) const NDEF: u8 = 0x03;
 pub(super) const PROPRIETARY: u8 = 0xfd;
 pub(super) const TERMINATOR: u8 = 0xfe;
 
+pub(super) const EMPTY_MESSAGE: [u8; 3] = [NDEF, 0, TERMINATOR];
+
 /// No real tag has a dozen; the limit keeps a hostile dump from costing time.
 const MOST_TLVS: usize = 64;
 
@@ -70,14 +72,19 @@ impl Header {
     }
 }
 
-/// Where the first NDEF TLV in well-formed TLVs starts, and how long its value is.
-pub(super) fn find_ndef(bytes: &[u8]) -> Option<(usize, usize)> {
+/// Whether well-formed TLVs lead to an NDEF TLV whose value starts like a message.
+pub(super) fn leads_to_records(bytes: &[u8]) -> bool {
+    find_ndef(bytes).is_some_and(|value| ndef::starts_like_message(&bytes[value.start..]))
+}
+
+/// Where the value of the first NDEF TLV in well-formed TLVs lies. It may end past `bytes`.
+pub(super) fn find_ndef(bytes: &[u8]) -> Option<Range<usize>> {
     let mut at = 0;
     for _ in 0..MOST_TLVS {
         at += bytes.get(at..)?.iter().take_while(|byte| **byte == NULL).count();
         let header = Header::parse(&bytes[at..])?;
         match (header.kind, header.length) {
-            (NDEF, length) => return Some((at + header.size, length)),
+            (NDEF, _) => return Some(at + header.size..at + header.end()),
             (LOCK_CONTROL | MEMORY_CONTROL, 3) | (PROPRIETARY, _) => at += header.end(),
             _ => return None,
         }
@@ -214,7 +221,7 @@ impl Walk<'_, '_> {
             return false;
         }
         let after = bytes.slice(header.end()..usize::MAX);
-        if find_ndef(&after).is_some_and(|(start, _)| ndef::starts_like_message(&after[start..])) {
+        if leads_to_records(&after) {
             let text =
                 format!("TLV type {:02X} is reserved. Android stops at it and never reaches the message.", header.kind);
             let fix = Fix::Patch(bytes.patch(&vec![NULL; header.end()]));

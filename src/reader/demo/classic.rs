@@ -1,8 +1,9 @@
 //! A simulated MIFARE Classic, which obeys its keys and access bits.
 
 use super::model::Model;
-use crate::tag::layout::access::{Access, Key, KeyType};
-use crate::tag::layout::classic::{self, BLOCK};
+use crate::tag::Key;
+use crate::tag::family::classic::access::{Access, KeyType};
+use crate::tag::family::classic::{self, BLOCK};
 
 impl Model {
     pub fn authenticate(&mut self, block: usize, key_type: KeyType, key: Option<Key>) -> Option<()> {

@@ -1,7 +1,7 @@
 //! A simulated tag: its image, its state, and the simpler families' commands. `None` is a refusal.
 
 use crate::reader::atr;
-use crate::tag::layout::access::KeyType;
+use crate::tag::family::classic::access::KeyType;
 use crate::tag::{Fact, FileRole, Image, Layout};
 
 pub(super) struct Model {

@@ -8,9 +8,9 @@ use crate::reader::dialect::Dialect;
 use crate::reader::key_slot::KeySlot;
 use crate::reader::link::OK;
 use crate::reader::native::Wrapper;
-use crate::tag::Layout;
-use crate::tag::layout::access::{Key, KeyType};
-use crate::tag::layout::classic::BLOCK;
+use crate::tag::family::classic::BLOCK;
+use crate::tag::family::classic::access::KeyType;
+use crate::tag::{Key, Layout};
 
 const FAILED: [u8; 2] = [0x63, 0x00];
 const UNSUPPORTED: [u8; 2] = [0x6a, 0x81];

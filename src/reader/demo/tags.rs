@@ -5,8 +5,9 @@ use crate::ndef::types::poster::Poster;
 use crate::ndef::types::text::Text;
 use crate::ndef::types::uri::Uri;
 use crate::ndef::types::wifi::{Security, Wifi};
-use crate::tag::chip::{Family, Type4};
-use crate::tag::{Analysis, Chip, Fact, Image, Layout, factory};
+
+use crate::tag::family::type4::Spec;
+use crate::tag::{Analysis, Chip, Fact, Image, Kind, Layout, factory};
 
 pub(crate) struct DemoTag {
     /// Its name on the command line.
@@ -60,7 +61,7 @@ pub(crate) static DEMO_TAGS: [DemoTag; 13] = [
 /// A chip that answers for its identity as the real one does: formatted and holding `message`, or else blank.
 pub(crate) fn tag(chip: &'static Chip, serial: u32, message: Option<&[u8]>) -> Image {
     let mut image = if message.is_some() { factory::empty(chip, serial) } else { factory::blank(chip, serial) };
-    if let Family::Type4(Type4::Version { kind, storage }) = chip.family {
+    if let Kind::Type4(Spec::Version { kind, storage }) = chip.kind {
         let part = [4, kind, 1, 0x33, 0, storage, 5];
         image.set_fact(Fact::Version, &[&part[..], &part, &image.uid().unwrap_or_default(), &[0; 7]].concat());
     }

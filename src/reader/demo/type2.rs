@@ -3,9 +3,8 @@
 use super::model::Model;
 use crate::field::text;
 use crate::ndef::placeholder::Mirror;
-use crate::tag::chip::Config;
-use crate::tag::layout::type2::PAGE;
-use crate::tag::layout::type2_config::{self, ACCESS, AUTH0, COUNTER_ON, PACK, PROTECT_READS, PWD};
+use crate::tag::family::type2::config::{ACCESS, AUTH0, COUNTER_ON, PACK, PROTECT_READS, PWD};
+use crate::tag::family::type2::{self, Config, PAGE};
 use crate::tag::{Analysis, Chip, Fact, Guard};
 
 const ACK: u8 = 0x0a;
@@ -31,14 +30,14 @@ impl Model {
         if let Some(at) = self.image.chip.and_then(Chip::password_config) {
             memory.write(at + PWD, &[0; 2 * PAGE]);
         }
-        if let Some((mirror, range)) = type2_config::active_mirror(&self.image) {
+        if let Some(active) = type2::active_mirror(&self.image) {
             let uid = text::hex_with(&self.uid_on_air(), "");
-            let overlay = match mirror {
+            let overlay = match active.mirror {
                 Mirror::Uid => uid,
                 Mirror::Counter => "000001".into(),
                 Mirror::Both => uid + "x000001",
             };
-            memory.write(range.start, overlay.as_bytes());
+            memory.write(active.range.start, overlay.as_bytes());
         }
         memory.zero_filled().to_vec()
     }

@@ -4,9 +4,9 @@ use super::model::Model;
 use crate::field::text;
 use crate::reader::ber;
 use crate::reader::link::OK;
-use crate::tag::chip::{Family, Type4};
-use crate::tag::layout::type4::Capabilities;
-use crate::tag::{Fact, FileRole, Layout, TagFile};
+
+use crate::tag::family::type4::{Capabilities, Spec};
+use crate::tag::{Fact, FileRole, Kind, Layout, TagFile};
 
 const NOT_FOUND: [u8; 2] = [0x6a, 0x82];
 const REFUSED: [u8; 2] = [0x69, 0x82];
@@ -59,7 +59,7 @@ impl Model {
         let start = file.start
             + if instruction & 1 == 0 { text::big_endian(&[p1, p2]) } else { text::big_endian(object(0x54)?) };
         // ST's chips refuse to read past their message.
-        let is_st = self.image.chip.is_some_and(|chip| matches!(chip.family, Family::Type4(Type4::StProduct(_))));
+        let is_st = self.image.chip.is_some_and(|chip| matches!(chip.kind, Kind::Type4(Spec::StProduct(_))));
         let readable_end = match self.image.memory.get(file.start..file.start + 2) {
             Some(length) if is_st && self.file == Some(FileRole::Ndef) => {
                 file.end.min(file.start + 2 + text::big_endian(length))

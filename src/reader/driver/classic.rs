@@ -7,8 +7,8 @@ use super::classic_keys::{Door, KeyRing};
 use crate::reader::link::{Command, Link, Look, Outcome};
 use crate::reader::trace::Secret;
 use crate::reader::{Failure, Scope, storage};
-use crate::tag::layout::access::{Access, KeyType, Keys};
-use crate::tag::layout::classic::{self, ACCESS, BLOCK};
+use crate::tag::family::classic::access::{Access, KeyType, Keys};
+use crate::tag::family::classic::{self, ACCESS, BLOCK};
 use crate::tag::plan::{Plan, Refusal, Step};
 use crate::tag::{Chip, Image, Layout};
 

@@ -5,10 +5,10 @@ use std::collections::{HashMap, HashSet};
 use crate::reader::key_slot::KeySlot;
 use crate::reader::link::{Command, Link};
 use crate::reader::{Failure, Remark};
-use crate::tag::Image;
-use crate::tag::layout::access::{FACTORY_KEY, Key, KeyType, Keys, MAD_KEY, NDEF_KEY};
-use crate::tag::layout::classic::{self, BLOCK};
-use crate::tag::layout::mad;
+use crate::tag::family::classic::access::{FACTORY_KEY, KeyType, Keys, MAD_KEY, NDEF_KEY};
+use crate::tag::family::classic::mad;
+use crate::tag::family::classic::{self, BLOCK};
+use crate::tag::{Image, Key};
 
 const PUBLISHED: [Key; 3] = [FACTORY_KEY, NDEF_KEY, MAD_KEY];
 

@@ -45,9 +45,10 @@ pub(super) trait Driver {
     fn write(&mut self, link: &mut Link<'_>, image: &Image, plan: &Plan, step: &Step) -> Result<bool, Failure>;
 }
 
-pub(super) fn for_card(card: Card) -> (Layout, Box<dyn Driver>) {
+pub(super) fn for_card(card: Card, is_demo: bool) -> (Layout, Box<dyn Driver>) {
     match card {
-        Card::Type1 => (Layout::Type1, Box::new(type1::Type1)),
+        Card::Type1 if is_demo => (Layout::Type1, Box::new(type1::Type1)),
+        Card::Type1 => (Layout::Unknown, Box::new(Foreign("Topaz tag, which Tagscope reads from dumps only"))),
         Card::Type2 => (Layout::Type2, Box::<type2::Type2>::default()),
         Card::Classic(size) => (Layout::Classic, Box::new(classic::Classic::new(size))),
         Card::Type3 => (Layout::Type3, Box::<type3::Type3>::default()),

@@ -8,8 +8,8 @@ use crate::reader::link::{Command, Link, Look, Outcome, Reply};
 use crate::reader::native::{Frames, Protocol, Search};
 use crate::reader::trace::Secret;
 use crate::reader::{Failure, Scope, storage};
-use crate::tag::layout::type2::{self, CC, PAGE, REACHABLE_END, USER_START};
-use crate::tag::layout::type2_config::{ACCESS, COUNTER_ON, COUNTER_PROTECTED, PWD};
+use crate::tag::family::type2::config::{ACCESS, COUNTER_ON, COUNTER_PROTECTED, PWD};
+use crate::tag::family::type2::{self, CC, PAGE, REACHABLE_END, USER_START};
 use crate::tag::plan::{Password, Plan, Step};
 use crate::tag::{Analysis, Chip, Fact, Image};
 

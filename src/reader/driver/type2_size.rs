@@ -5,8 +5,8 @@ use std::ops::Range;
 use crate::reader::link::{Command, Link, Outcome, Status};
 use crate::reader::{Failure, Remark, Scope};
 use crate::tag::chip::CHIPS;
-use crate::tag::layout::type2::{CC, PAGE, REACHABLE_END, STATIC_END, USER_START};
-use crate::tag::{Analysis, Chip, Fact, Image, recognise};
+use crate::tag::family::type2::{self, CC, PAGE, REACHABLE_END, STATIC_END, USER_START};
+use crate::tag::{Analysis, Chip, Fact, Image};
 
 /// An Ultralight C's key pages cannot be read.
 const ULTRALIGHT_C_READABLE: usize = 44 * PAGE;
@@ -157,7 +157,7 @@ fn chip_of_this_size(image: &Image, version: Version) -> Option<&'static Chip> {
     if whole.memory.len() == ULTRALIGHT_C_READABLE {
         whole.memory.resize(ULTRALIGHT_C_SIZE);
     }
-    let chip = recognise::type2_by_size(&whole)?;
+    let chip = type2::chip_by_size(&whole)?;
     // A tag that refuses GET_VERSION is at most a copy of a chip that has it, and its size alone does not show that.
     let lacks_version = version == Version::Asked && chip.type2()?.version.is_some();
     let is_doubtful = may_be_larger(image, chip) || (lacks_version && !has_cc_of(image, chip));

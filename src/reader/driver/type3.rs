@@ -6,7 +6,7 @@ use super::{Driver, NOTHING};
 use crate::reader::link::{Command, Envelope, Link, Outcome, Reply};
 use crate::reader::native::{Frames, Protocol, Search};
 use crate::reader::{Failure, Scope, storage};
-use crate::tag::layout::type3::{self, BLOCK, BLOCKS_PER_READ};
+use crate::tag::family::type3::{self, BLOCK, BLOCKS_PER_READ};
 use crate::tag::plan::{Plan, Step};
 use crate::tag::{Fact, Image, Layout, recognise};
 

@@ -6,7 +6,7 @@ use super::{Driver, NOTHING, desfire};
 use crate::field::text;
 use crate::reader::link::{Command, Envelope, Link, Outcome};
 use crate::reader::{Failure, Scope, ber};
-use crate::tag::layout::type4::{Capabilities, MOST_PER_APDU, SHORT_OFFSET_END};
+use crate::tag::family::type4::{Capabilities, MOST_PER_APDU, SHORT_OFFSET_END};
 use crate::tag::plan::{Plan, Step};
 use crate::tag::{Chip, Fact, FileRole, Image, TagFile, recognise};
 

@@ -176,7 +176,7 @@ fn a_reader_that_stops_at_page_16_is_not_believed_but_a_tag_that_ends_there_is()
 fn a_reader_that_stores_its_keys_gets_few_of_them_and_none_of_the_users() {
     let mut image = tag("Classic 4K", Some(&link("tel:1")));
     for sector in 20..40 {
-        image = patched(image, crate::tag::layout::classic::trailer(sector), "0A0B0C0D0E0F 7F 07 88 40 0A0B0C0D0E0F");
+        image = patched(image, crate::tag::family::classic::trailer(sector), "0A0B0C0D0E0F 7F 07 88 40 0A0B0C0D0E0F");
     }
     let reader = Faulty::holding(OMNIKEY, image);
     reader.meddle(|apdu, _| (apdu[1] == 0x82 && apdu[2] == 0).then(|| Ok(vec![0x69, 0x86])));

@@ -1,8 +1,7 @@
 //! A write is a value first: an ordered list of steps, made and checked with no I/O.
 
 mod message;
-mod order;
-mod protect;
+pub(super) mod order;
 mod raw;
 mod refusal;
 #[cfg(test)]
@@ -13,12 +12,10 @@ use std::ops::Range;
 
 pub(crate) use refusal::Refusal;
 
-use super::chip::DynamicLock;
-use super::layout::type2;
-use super::{Analysis, Chip, Guard, Image, Layout};
+use super::{Analysis, Guard, Image, Memory};
 use crate::field::Ranges;
 
-/// A Type 2 password. It prints as stars, so that no log can hold it.
+/// A tag's password. It prints as stars, so that no log can hold it.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) struct Password(pub [u8; 4]);
 
@@ -82,7 +79,7 @@ impl Consent {
     }
 }
 
-/// One write: a page, a block, or a stretch of a Type 4 file.
+/// One write: a page, a block, or a stretch of a file.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct Step {
     pub offset: usize,
@@ -93,13 +90,17 @@ impl Step {
     pub fn range(&self) -> Range<usize> {
         self.offset..self.offset + self.data.len()
     }
+
+    fn changes(&self, memory: &Memory) -> bool {
+        memory.get(self.range()) != Some(&self.data)
+    }
 }
 
 #[derive(Clone, Debug)]
 pub(crate) struct Plan {
     /// The tag as it will be.
     pub target: Image,
-    /// A DESFire's NDEF application is created before the steps.
+    /// The card's NDEF application is created before the steps.
     pub creates_application: bool,
     pub steps: Vec<Step>,
     /// Bytes that do not read back as they were written.
@@ -116,19 +117,20 @@ pub(crate) struct Plan {
 
 impl Plan {
     pub fn new(image: &Image, job: &Job) -> Result<Self, Refusal> {
-        if !matches!(image.layout, Layout::Type2 | Layout::Classic | Layout::Type3 | Layout::Type4 | Layout::Type5) {
-            return Err(Refusal::NotWritable(image.chip_name().to_owned()));
+        if !image.layout.is_writable() {
+            return Err(Refusal::not_writable(image));
         }
+        let family = image.layout.family();
         let analysis = Analysis::of(image);
         let mut plan = match job {
             Job::Write(message, options) => message::plan(image, &analysis, message, *options)?,
             Job::Raw(edits) => raw::plan(image, &analysis, edits)?,
             Job::Restore(backup) => raw::restore(image, &analysis, backup)?,
-            Job::Lock => protect::lock(image, &analysis)?,
+            Job::Lock => family.lock(image, &analysis)?,
             Job::SetPassword { password, guards_reads } => {
-                protect::set_password(image, &analysis, *password, *guards_reads)?
+                family.set_password(image, &analysis, *password, *guards_reads)?
             }
-            Job::ClearPassword => protect::clear_password(image)?,
+            Job::ClearPassword => family.clear_password(image)?,
         };
         plan.check_reach(image, &analysis)?;
         plan.unverifiable = Ranges::union([&plan.unverifiable, &analysis.mirrored]);
@@ -137,15 +139,14 @@ impl Plan {
         Ok(plan)
     }
 
-    fn of(target: Image, steps: Vec<Step>) -> Self {
-        let (unverifiable, consents, cautions) = Default::default();
+    pub(super) fn of(target: Image, steps: Vec<Step>) -> Self {
         Self {
             target,
             creates_application: false,
             steps,
-            unverifiable,
-            consents,
-            cautions,
+            unverifiable: Ranges::default(),
+            consents: Vec::new(),
+            cautions: Vec::new(),
             needs_password: false,
             new_password: None,
             sequel: None,
@@ -168,14 +169,14 @@ impl Plan {
 
     /// The bytes that the tag may refuse to read back.
     pub fn may_be_hidden(&self) -> Ranges {
-        after_type4_message(&self.target, &Analysis::of(&self.target))
+        self.target.layout.family().write_only(&Analysis::of(&self.target))
     }
 
     /// The bytes of the message that the tag will hold, and of its length.
     pub fn framed_message(&self) -> Ranges {
         let analysis = Analysis::of(&self.target);
         let (Some(slot), Some(message)) = (analysis.slot, analysis.message) else { return Ranges::default() };
-        slot.ranges.slice(0..slot.header(message.len()).len() + message.len())
+        slot.framed(message.len())
     }
 
     /// Refuses steps that the tag would refuse halfway, or whose old contents could not be backed up.
@@ -188,52 +189,21 @@ impl Plan {
         if let Some(offset) = written.within(&analysis.unproven).start() {
             return Err(Refusal::Unproven(image.places(&offset.into())));
         }
-        if image.layout == Layout::Type2 {
-            check_type2_reach(image, &written)?;
-        }
+        let family = image.layout.family();
+        family.check_reach(image, &written)?;
         // A key is written without being known; everything else is read first, where the tag allows it.
-        let trailers = analysis.guards.iter().filter(|(_, guard)| *guard == Guard::Trailer);
-        let needed = written
-            .without(&trailers.map(|(range, _)| range.clone()).collect())
-            .without(&after_type4_message(image, analysis));
+        let trailers = analysis.guarded_by(Guard::Trailer);
+        let needed = written.without(&trailers).without(&family.write_only(analysis));
         if let Some(offset) = image.memory.first_unknown(&needed)
             && !self.creates_application
         {
             return Err(Refusal::unread(image, offset));
         }
         let protected = written.within(&analysis.protected);
-        if !protected.is_empty() && refusal::has_key_not_password(image) {
+        if !protected.is_empty() && family.has_foreign_key(image) {
             return Err(Refusal::KeyGuarded(image.places(&protected)));
         }
         self.needs_password = !protected.is_empty();
         Ok(())
-    }
-}
-
-fn check_type2_reach(image: &Image, written: &Ranges) -> Result<(), Refusal> {
-    let end = written.end().unwrap_or(0);
-    if end > type2::REACHABLE_END {
-        return Err(Refusal::SecondSector);
-    }
-    let Some(spec) = image.chip.and_then(Chip::type2) else { return Ok(()) };
-    let lock_page = image.unit_range(spec.user_end);
-    if end <= type2::STATIC_END || spec.dynamic_lock == DynamicLock::None || lock_page.end > type2::REACHABLE_END {
-        return Ok(());
-    }
-    match image.memory.get(lock_page.clone()) {
-        None => Err(Refusal::unread(image, lock_page.start)),
-        Some([0, 0, ..]) => Ok(()),
-        Some(_) if spec.dynamic_lock == DynamicLock::Unexplained => Err(Refusal::LocksUnexplained),
-        Some(_) => Ok(()),
-    }
-}
-
-/// What follows a Type 4 tag's message. ST's chips take a write there, but refuse a read.
-fn after_type4_message(image: &Image, analysis: &Analysis) -> Ranges {
-    match (&analysis.slot, &analysis.message) {
-        (Some(slot), Some(message)) if image.layout == Layout::Type4 => {
-            slot.ranges.skip(slot.header(message.len()).len() + message.len())
-        }
-        _ => Ranges::default(),
     }
 }

@@ -1,6 +1,7 @@
 //! Why a tag is not written, said before the first write.
 
-use crate::tag::{Chip, Image, Layout, factory};
+use crate::ndef::placeholder::Mirror;
+use crate::tag::{Image, factory};
 
 const UNPROVEN: &str = "Its chip is in no table, or a password or the reader hides part of it.";
 
@@ -45,19 +46,29 @@ pub(crate) enum Refusal {
 impl Refusal {
     pub fn unread(image: &Image, offset: usize) -> Self {
         let place = image.places(&offset.into());
-        match image.layout {
-            Layout::Type2 if has_key_not_password(image) => Self::KeyGuarded(place),
-            Layout::Type2 => Self::Hidden(place),
-            Layout::Classic => Self::KeyNeeded(place),
-            _ => Self::Unread(crate::field::text::capitalised(&place)),
+        image.layout.family().unread(image, place)
+    }
+
+    pub(in crate::tag) fn not_writable(image: &Image) -> Self {
+        Self::NotWritable(image.chip_name().to_owned())
+    }
+
+    pub(in crate::tag) fn no_lock(image: &Image) -> Self {
+        Self::unsupported("Locking", "a Type 2 chip whose lock bits are known", image)
+    }
+
+    pub(in crate::tag) fn no_password(image: &Image) -> Self {
+        Self::unsupported("A password", "an NTAG21x or an Ultralight EV1", image)
+    }
+
+    pub(in crate::tag) fn no_mirror(mirror: Mirror, image: &Image) -> Self {
+        match mirror {
+            Mirror::Uid => Self::unsupported("A UID mirror", "an NTAG210, 212, 213, 215 or 216", image),
+            Mirror::Counter | Mirror::Both => Self::unsupported("A counter mirror", "an NTAG213, 215 or 216", image),
         }
     }
 
-    pub(super) fn unsupported(what: &'static str, needs: &'static str, image: &Image) -> Self {
+    fn unsupported(what: &'static str, needs: &'static str, image: &Image) -> Self {
         Self::Unsupported(what, needs, format!("a {}", image.chip_name()).replace("a NTAG", "an NTAG"))
     }
-}
-
-pub(super) fn has_key_not_password(image: &Image) -> bool {
-    image.chip.and_then(Chip::type2).is_some_and(|spec| !spec.takes_password())
 }

@@ -1,12 +1,13 @@
-//! The four-byte capability container that Type 1 and Type 2 tags share.
+//! What families share: the four-byte capability container of Type 1 and Type 2, and some fields of bits.
 
-use crate::field::{Code, Fix, Ranges, Role, text};
+use crate::field::{Code, Field, Fix, Label, Ranges, Role, text};
 use crate::tag::survey::Survey;
-use crate::tag::{Guard, tlv};
+use crate::tag::{Guard, Memory, tlv};
 
 pub(super) const MAGIC: u8 = 0xe1;
-const OPEN: u8 = 0x00;
-const READ_ONLY: u8 = 0x0f;
+pub(super) const VERSION_1_0: u8 = 0x10;
+pub(super) const OPEN: u8 = 0x00;
+pub(super) const READ_ONLY: u8 = 0x0f;
 
 pub(super) fn dotted(version: u8) -> String {
     format!("{}.{}", version >> 4, version & 15)
@@ -65,11 +66,29 @@ fn unformatted(survey: &mut Survey<'_>, at: usize, cc: [u8; 4], user_memory: &Ra
     survey.unformatted(at..at + 4, user_memory);
     let bytes = survey.gather_known(user_memory);
     let bytes = bytes.view();
-    if tlv::find_ndef(&bytes).is_some_and(|(start, _)| crate::ndef::starts_like_message(&bytes[start..])) {
+    if tlv::leads_to_records(&bytes) {
         let text = format!(
             "A message is there, but the capability container starts with {:02X}, not E1, so phones never look.",
             cc[0]
         );
         survey.report(Code::CcMalformed, at, text);
     }
+}
+
+/// Whether such a container starts at `at`.
+pub(super) fn is_at(memory: &Memory, at: usize) -> bool {
+    matches!(memory.array(at), Some([MAGIC, 0x10..=0x1f]))
+}
+
+pub(super) fn lock_bit(field: Field, byte: u8, mask: u8, label: impl Into<Label>) -> Field {
+    field.bits(mask, label, if byte & mask == 0 { "open" } else { "locked" })
+}
+
+/// The bit fields of a byte that Type 5 and MIFARE Classic lay out alike.
+pub(super) fn version_and_access(field: Field, byte: u8) -> Field {
+    let access = |bits: u8| ["open", "reserved", "proprietary", "never"][usize::from(bits & 3)];
+    field
+        .bits(0xf0, "Mapping version", format!("{}.{}", byte >> 6, byte >> 4 & 3))
+        .bits(0x0c, "Reading", access(byte >> 2))
+        .bits(0x03, "Writing", access(byte))
 }

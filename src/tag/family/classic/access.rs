@@ -1,6 +1,6 @@
 //! MIFARE Classic access bits: which key may do what in a sector.
 
-pub(crate) type Key = [u8; 6];
+use crate::tag::Key;
 
 pub(crate) const FACTORY_KEY: Key = [0xff; 6];
 pub(crate) const MAD_KEY: Key = [0xa0, 0xa1, 0xa2, 0xa3, 0xa4, 0xa5];

@@ -2,20 +2,21 @@
 
 use std::ops::Range;
 
-use super::type2::PAGE;
+use super::mirror::{self, MODE_BITS, START_BITS, active_mirror};
+use super::{Config, Mirroring, PAGE, Spec};
 use crate::field::{Code, Field, Ranges, Role, text};
-use crate::ndef::placeholder::Mirror;
-use crate::tag::chip::{Config, Mirroring, Type2};
+use crate::tag::Guard;
 use crate::tag::survey::Survey;
-use crate::tag::{Guard, Image};
 
 // Offsets from CFG0.
 pub(crate) const MIRROR: usize = 0;
 pub(crate) const MIRROR_PAGE: usize = 2;
 pub(crate) const AUTH0: usize = 3;
 pub(crate) const ACCESS: usize = 4;
+pub(super) const CARD_TYPE: usize = 5;
 pub(crate) const PWD: usize = 8;
 pub(crate) const PACK: usize = 12;
+pub(super) const PASSWORD_PAGES_END: usize = PACK + PAGE;
 
 // Bits of ACCESS.
 pub(crate) const PROTECT_READS: u8 = 0x80;
@@ -25,28 +26,19 @@ pub(crate) const COUNTER_PROTECTED: u8 = 0x08;
 pub(crate) const ATTEMPT_LIMIT: u8 = 0x07;
 
 pub(crate) const FACTORY_PASSWORD: [u8; 4] = [0xff; 4];
+/// As AUTH0, it protects nothing.
+pub(super) const NO_PAGE: u8 = 0xff;
+pub(super) const EV1_CARD_TYPE: u8 = 5;
+/// A bit of the MIRROR byte.
+pub(super) const STRONG_MODULATION: u8 = 0x04;
 
-/// The mirror that is switched on, and the bytes it overlays.
-pub(crate) fn active_mirror(image: &Image) -> Option<(Mirror, Range<usize>)> {
-    let chip = image.chip?;
-    let [settings, _, page, _] = image.memory.array(chip.password_config()?)?;
-    let mirror = match chip.type2()?.mirroring() {
-        Mirroring::Uid => Mirror::Uid,
-        Mirroring::UidAndCounter => Mirror::ALL.into_iter().find(|mirror| *mirror as u8 == settings >> 6)?,
-        Mirroring::None | Mirroring::Unexplained => return None,
-    };
-    let start = usize::from(page) * PAGE + usize::from(settings >> 4 & 3);
-    let range = start..start + mirror.filler().len();
-    (page > 3 && range.end <= super::type2::user_end(image)).then_some((mirror, range))
-}
-
-pub(super) fn decode(survey: &mut Survey<'_>, spec: &Type2) {
+pub(super) fn decode(survey: &mut Survey<'_>, spec: &Spec) {
     let start = spec.config_start();
     match spec.config {
         Config::None => {}
         Config::Password(_) => {
             password_pages(survey, start, spec);
-            unexplained_pages(survey, start + PACK + PAGE);
+            unexplained_pages(survey, start + PASSWORD_PAGES_END);
         }
         Config::Aes => aes_pages(survey, start),
         Config::Unexplained => unexplained_pages(survey, start),
@@ -57,7 +49,7 @@ pub(super) fn decode(survey: &mut Survey<'_>, spec: &Type2) {
             if is_plus {
                 password_pages(survey, start, spec);
             }
-            let start = start + if is_plus { PACK + PAGE } else { 0 };
+            let start = start + if is_plus { PASSWORD_PAGES_END } else { 0 };
             let registers = survey.remainder(&(start..survey.memory.len()).into(), "Registers");
             survey.push_group("Registers", "of the I2C side, and the second sector", registers);
             survey.guard(start..usize::MAX, Guard::Factory);
@@ -113,19 +105,23 @@ fn protect(survey: &mut Survey<'_>, auth0: usize, reads_too: bool, secret: &str)
 
 /// Byte 0 of CFG0, which each kind of chip lays out in its own way.
 fn mirror_byte(survey: &Survey<'_>, at: usize, mirroring: Mirroring) -> Field {
-    let with_start = |field: Field, byte: u8| field.bits(0x30, "Mirror byte", (byte >> 4 & 3).to_string());
+    let with_start =
+        |field: Field, byte: u8| field.bits(START_BITS, "Mirror byte", mirror::start_byte(byte).to_string());
+    let with_modulation = |field: Field, byte: u8| field.flag(byte, STRONG_MODULATION, "Strong modulation");
     match mirroring {
-        Mirroring::None => survey.bits("Modulation", at, |field, byte| field.flag(byte, 4, "Strong modulation")),
+        Mirroring::None => survey.bits("Modulation", at, with_modulation),
         Mirroring::Uid => survey.bits("Mirror", at, with_start),
         Mirroring::UidAndCounter => survey.bits("Mirror", at, |field, byte| {
-            let mode = Mirror::ALL.get(usize::from(byte >> 6).wrapping_sub(1)).map_or("off", |mirror| mirror.name());
-            with_start(field.bits(0xc0, "Mirrored", mode), byte).flag(byte, 4, "Strong modulation")
+            let mode = mirror::mode(byte).map_or("off", |mirror| mirror.name());
+            let field = field.bits(MODE_BITS, "Mirrored", mode);
+            let field = with_start(field, byte);
+            with_modulation(field, byte)
         }),
         Mirroring::Unexplained => survey.hex("Mirror", at, Role::Control),
     }
 }
 
-fn attempt_limit(spec: &Type2, access: u8) -> String {
+fn attempt_limit(spec: &Spec, access: u8) -> String {
     match access & ATTEMPT_LIMIT {
         0 => "no limit".into(),
         exponent if spec.is_i2c_plus() => (1_u8 << exponent).to_string(),
@@ -133,7 +129,7 @@ fn attempt_limit(spec: &Type2, access: u8) -> String {
     }
 }
 
-fn password_pages(survey: &mut Survey<'_>, at: usize, spec: &Type2) {
+fn password_pages(survey: &mut Survey<'_>, at: usize, spec: &Spec) {
     let has_mirror = spec.mirroring() != Mirroring::None;
     let secret = |label, range: Range<usize>| {
         let is_private =
@@ -161,16 +157,16 @@ fn password_pages(survey: &mut Survey<'_>, at: usize, spec: &Type2) {
         survey.hex("Reserved", at + ACCESS + 1..at + PWD, Role::Unused),
         secret("Password", at + PWD..at + PACK),
         secret("Password acknowledge", at + PACK..at + PACK + 2),
-        survey.hex("Reserved", at + PACK + 2..at + PACK + PAGE, Role::Unused),
+        survey.hex("Reserved", at + PACK + 2..at + PASSWORD_PAGES_END, Role::Unused),
     ];
     let access = survey.memory.byte(at + ACCESS).unwrap_or(0);
     let summary = protect(survey, at + AUTH0, access & PROTECT_READS != 0, "password");
     survey.push_group("Configuration", summary, children);
-    survey.guard(at + PWD..at + PACK + PAGE, Guard::Secret);
+    survey.guard(at + PWD..at + PASSWORD_PAGES_END, Guard::Secret);
     if access & CONFIG_LOCK != 0 && spec.config != Config::I2c {
         survey.out.locked.push(at..at + PWD);
     }
-    if let Some((mirror, range)) = active_mirror(survey.image) {
+    if let Some(mirror::Active { mirror, range }) = active_mirror(survey.image) {
         let text = format!("The chip writes its {} over these bytes each time it is read.", mirror.name());
         survey.report(Code::MirrorActive, range.clone(), text);
         survey.out.mirrored = range.into();

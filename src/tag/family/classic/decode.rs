@@ -1,86 +1,15 @@
-//! MIFARE Classic: sectors of 16-byte blocks, each ending in a trailer with its keys and access bits.
-
-use std::ops::Range;
+//! The fields of a MIFARE Classic.
 
 use super::access::{Access, KeyType, NDEF_KEY, PUBLISHED_KEYS, TRAILER_GROUP};
-use super::mad;
-use super::type2::{wrong_check_byte, xor};
+use super::identify::{EV1_DUMP, uid_length};
+use super::{ACCESS, BLOCK, GPB, access, access_group, data_range, mad, sector_range, sectors, trailer};
 use crate::field::{self, Code, Field, Ranges, Role, text};
+use crate::tag::family::capabilities::version_and_access;
+use crate::tag::family::check_byte::{wrong_check_byte, xor};
 use crate::tag::survey::{Survey, group};
-use crate::tag::{Fact, Guard, Image, Memory, tlv};
+use crate::tag::{Guard, Key, tlv};
 
-pub(crate) const BLOCK: usize = 16;
-// Offsets in a trailer.
-pub(crate) const ACCESS: usize = 6;
-pub(crate) const GPB: usize = 9;
-
-/// Proxmark3 saves a Classic EV1 1K with the two further sectors that hold its signature.
-pub(crate) const EV1_DUMP: usize = 72 * BLOCK;
-
-const SMALL_SECTORS: usize = 32;
-const MOST_SECTORS: usize = 40;
-
-pub(crate) fn sector_range(sector: usize) -> Range<usize> {
-    let start = |sector: usize| (sector * 4 + sector.saturating_sub(SMALL_SECTORS) * 12) * BLOCK;
-    start(sector)..start(sector + 1)
-}
-
-/// The sectors that begin within `len` bytes.
-pub(crate) fn sector_count(len: usize) -> usize {
-    let small = len.min(sector_range(SMALL_SECTORS).start);
-    (small.div_ceil(4 * BLOCK) + (len - small).div_ceil(16 * BLOCK)).min(MOST_SECTORS)
-}
-
-pub(crate) fn sector_of(offset: usize) -> usize {
-    sector_count(offset + 1) - 1
-}
-
-/// The offset of a sector's trailer.
-pub(crate) fn trailer(sector: usize) -> usize {
-    sector_range(sector).end - BLOCK
-}
-
-pub(crate) fn data_range(sector: usize) -> Range<usize> {
-    sector_range(sector).start..trailer(sector)
-}
-
-/// Which of its sector's four access conditions governs a byte.
-pub(crate) fn access_group(offset: usize) -> usize {
-    let sector = sector_of(offset);
-    (offset - sector_range(sector).start) / BLOCK / if sector < SMALL_SECTORS { 1 } else { 5 }
-}
-
-pub(crate) fn access(memory: &Memory, sector: usize) -> Option<Access> {
-    Access::parse(memory.array(trailer(sector) + ACCESS)?)
-}
-
-pub(crate) fn uid_length(image: &Image) -> usize {
-    let seven =
-        |head: [u8; 10]| xor(&head[..5]) != 0 && (head[0] == 4 || head[8] & 0xc0 == 0x40) && head[7] & 0x08 != 0;
-    let stated = image.fact(Fact::Uid).map(<[u8]>::len).filter(|len| matches!(len, 4 | 7));
-    stated.unwrap_or(if image.memory.array(0).is_some_and(seven) { 7 } else { 4 })
-}
-
-/// The size of the chip that some sectors came from. Unread sectors leave no trace, so block 0's SAK is asked.
-pub(crate) fn size_by_sak(memory: &Memory) -> usize {
-    if memory.len() == EV1_DUMP && memory.byte(5) != Some(0x18) {
-        return EV1_DUMP;
-    }
-    let has_short_uid = memory.get(0..5).is_some_and(|head| xor(head) == 0);
-    let least = match memory.byte(if has_short_uid { 5 } else { 7 }).map(|sak| sak & 0x7f) {
-        Some(0x09) => 320,
-        Some(0x18) => 4096,
-        _ => 1024,
-    };
-    [320, 1024, 2048, 4096].into_iter().find(|size| *size >= memory.len().max(least)).unwrap_or(memory.len())
-}
-
-/// The sectors of the chip, without any padding that a file adds.
-pub(crate) fn sectors(image: &Image) -> Range<usize> {
-    0..sector_count(image.chip.map_or(image.memory.len(), |chip| chip.size))
-}
-
-pub(in crate::tag) fn decode(survey: &mut Survey<'_>) {
+pub(super) fn decode(survey: &mut Survey<'_>) {
     survey.obstacles.is_classic = true;
     manufacturer_block(survey);
     let sectors = sectors(survey.image);
@@ -225,7 +154,7 @@ fn gpb_field(survey: &Survey<'_>, sector: usize, is_ndef: bool) -> Field {
             "Directory version",
             (gpb & 3).to_string(),
         ),
-        _ if is_ndef => super::type5::version_and_access(field, gpb),
+        _ if is_ndef => version_and_access(field, gpb),
         _ => field,
     })
 }

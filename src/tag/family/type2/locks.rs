@@ -2,10 +2,11 @@
 
 use std::ops::Range;
 
-use super::type2::{PAGE, STATIC_END, lock_bit};
+use super::spec::{BitOrder, LockBits};
+use super::{Config, DynamicLock, PAGE, STATIC_END, Spec};
 use crate::field::{self, Code, Field, Fix, Role, text};
 use crate::tag::Guard;
-use crate::tag::chip::{BitOrder, Config, DynamicLock, LockBits, Type2};
+use crate::tag::family::capabilities::lock_bit;
 use crate::tag::survey::Survey;
 use crate::tag::tlv::{self, LockControl};
 
@@ -26,7 +27,7 @@ fn note_locked(survey: &mut Survey<'_>, at: usize, spans: &[Span]) {
     survey.out.locked = survey.out.locked.iter().chain(locked).collect();
 }
 
-pub(super) fn decode(survey: &mut Survey<'_>, spec: &Type2, declared: &[LockControl]) {
+pub(super) fn decode(survey: &mut Survey<'_>, spec: &Spec, declared: &[LockControl]) {
     let at = spec.user_end * PAGE;
     match &spec.dynamic_lock {
         // Where the pages after user memory are not explained, a TLV may know better than the table.
@@ -43,7 +44,7 @@ pub(super) fn decode(survey: &mut Survey<'_>, spec: &Type2, declared: &[LockCont
     }
 }
 
-fn check_declared(survey: &mut Survey<'_>, spec: &Type2, declared: &[LockControl], real: Option<usize>) {
+fn check_declared(survey: &mut Survey<'_>, spec: &Spec, declared: &[LockControl], real: Option<usize>) {
     for lock in declared.iter().filter(|lock| real != Some(lock.bytes.start)) {
         let truth = real.map_or("has none".into(), |real| format!("has them at {}", survey.image.place(real)));
         let claim = survey.image.place(lock.bytes.start);

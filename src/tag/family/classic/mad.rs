@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::classic::{self, GPB};
+use super::{GPB, trailer};
 use crate::field::{Code, Fix, Role, text};
 use crate::tag::survey::Survey;
 use crate::tag::{Guard, Memory};
@@ -11,7 +11,13 @@ use crate::tag::{Guard, Memory};
 pub(crate) const NDEF_ID: [u8; 2] = [0x03, 0xe1];
 pub(crate) const FREE_ID: [u8; 2] = [0, 0];
 pub(crate) const BEYOND_ID: [u8; 2] = [5, 0];
-pub(crate) const PRESENT: u8 = 0x80;
+/// The sector that holds the second directory.
+pub(crate) const SECOND_SECTOR: usize = 16;
+
+// Bits of sector 0's general purpose byte.
+pub(super) const PRESENT: u8 = 0x80;
+pub(super) const SEVERAL: u8 = 0x40;
+pub(super) const VERSION: u8 = 0x03;
 
 pub(crate) struct Directory {
     name: &'static str,
@@ -37,7 +43,7 @@ pub(crate) fn checksum(bytes: &[u8]) -> u8 {
 
 /// The directories that sector 0 announces; `None` if that was not read.
 pub(crate) fn announced(memory: &Memory) -> Option<&'static [Directory]> {
-    Some(match memory.byte(classic::trailer(0) + GPB)? & (PRESENT | 3) {
+    Some(match memory.byte(trailer(0) + GPB)? & (PRESENT | 3) {
         0x82 if memory.len() > DIRECTORIES[1].bytes.start => &DIRECTORIES,
         0x81 | 0x82 => &DIRECTORIES[..1],
         _ => &[],
