@@ -3,7 +3,7 @@
 use super::load::{Parsed, recognised};
 use super::{Format, proxmark};
 use crate::ndef;
-use crate::tag::layout::classic;
+use crate::tag::family::classic;
 use crate::tag::{Chip, Layout, Memory, recognise};
 
 /// Whether the bytes are binary even though they might pass for text, or open with what looks like a byte-order mark.

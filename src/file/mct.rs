@@ -4,7 +4,7 @@ use super::encoding::lines;
 use super::load::Parsed;
 use super::sheet::Sheet;
 use super::{FileError, Format};
-use crate::tag::layout::classic::{self, BLOCK};
+use crate::tag::family::classic::{self, BLOCK};
 use crate::tag::{Image, Layout};
 
 pub(super) fn read(text: &str) -> Result<Parsed, FileError> {

@@ -10,7 +10,7 @@ use super::load::Parsed;
 use super::sheet::Sheet;
 use super::{FileError, Format};
 use crate::field::text::{self, reversed};
-use crate::tag::layout::{classic, type2};
+use crate::tag::family::{classic, type2};
 use crate::tag::{Chip, Fact, Image, Layout, factory, recognise};
 
 const HEADER: usize = 56;

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use crate::field::{Ranges, text};
 use crate::tag::Image;
-use crate::tag::layout::access::Key;
+use crate::tag::Key;
 use crate::tag::plan::Password;
 
 /// The error never repeats what was typed.

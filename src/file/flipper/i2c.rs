@@ -3,8 +3,8 @@
 use std::ops::Range;
 
 use crate::tag::Chip;
-use crate::tag::chip::Config;
-use crate::tag::layout::type2::PAGE;
+use crate::tag::family::type2::Config;
+use crate::tag::family::type2::PAGE;
 
 /// The configuration registers. The session registers follow them in the file, and are in no image of ours.
 const REGISTER_PAGES: usize = 2;

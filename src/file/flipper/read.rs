@@ -8,8 +8,8 @@ use crate::file::load::Parsed;
 use crate::file::sheet::Sheet;
 use crate::file::{FileError, Format};
 use crate::ndef;
-use crate::tag::layout::classic;
-use crate::tag::layout::type4::Capabilities;
+use crate::tag::family::classic;
+use crate::tag::family::type4::Capabilities;
 use crate::tag::{Chip, Fact, FileRole, Image, Layout, TagFile};
 
 const NEWEST: usize = 4;

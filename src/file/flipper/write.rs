@@ -5,7 +5,7 @@ use std::fmt::{Display, Write};
 use super::i2c::Gap;
 use super::{CLASSIC_SIZES, EXTRA, FELICA_BLOCKS, TYPE2_NAMES};
 use crate::field::text::{self, spaced};
-use crate::tag::layout::{type2, type3};
+use crate::tag::family::{type2, type3};
 use crate::tag::{Chip, Fact, Image, Layout, Memory, factory};
 
 const LITE_S_PMM: [u8; 8] = [0x00, 0xf1, 0x00, 0x00, 0x00, 0x01, 0x43, 0x00];
