@@ -5,9 +5,9 @@ use std::ops::Range;
 use super::survey::Survey;
 use super::{Image, Slot};
 use crate::field::{self, Code, Field, Finding, Gathered, Ranges, Severity};
-use crate::ndef::Message;
 use crate::ndef::phone::Preview;
 use crate::ndef::types::wifi;
+use crate::ndef::{Entry, Message};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) enum State {
@@ -118,7 +118,8 @@ impl Analysis {
         let guarded: Ranges = self.guards.iter().map(|guarded| guarded.range.clone()).collect();
         let data = Ranges::from(0..image.memory.len()).without(&guarded).without(&self.message_place);
         let gathered = Gathered::from_memory(image.memory.zero_filled(), &data);
-        let stray: Vec<_> = wifi::stray_keys(&gathered.view()).map(|key| gathered.view().slice(key).ranges()).collect();
+        let bytes = gathered.view();
+        let stray: Vec<_> = wifi::stray_keys(&bytes).map(|key| bytes.slice(key).ranges()).collect();
         let suspected = image.layout.family().possible_secrets(image, &guarded);
         let declared = field::secret_ranges(&self.tree);
         Ranges::union(stray.iter().chain([&declared, &suspected]))
@@ -128,13 +129,20 @@ impl Analysis {
     pub fn summary(&self) -> Vec<String> {
         const MOST_LINES: usize = 12;
         let entries = &self.records.entries;
-        let line = |entry: &crate::ndef::Entry| match entry.summary.as_str() {
-            "" => entry.type_name.to_owned(),
-            summary => format!("{}: {summary}", entry.type_name),
-        };
-        let mut lines: Vec<_> = entries.iter().take(MOST_LINES).map(line).collect();
-        lines.extend((entries.len() > MOST_LINES).then(|| format!("and {} more", entries.len() - MOST_LINES)));
-        lines.extend(entries.is_empty().then(|| format!("({})", self.state.name())));
+        if entries.is_empty() {
+            return vec![format!("({})", self.state.name())];
+        }
+        let mut lines: Vec<_> = entries.iter().take(MOST_LINES).map(summary_line).collect();
+        if entries.len() > MOST_LINES {
+            lines.push(format!("and {} more", entries.len() - MOST_LINES));
+        }
         lines
+    }
+}
+
+fn summary_line(entry: &Entry) -> String {
+    match entry.summary.as_str() {
+        "" => entry.type_name.to_owned(),
+        summary => format!("{}: {summary}", entry.type_name),
     }
 }

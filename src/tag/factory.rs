@@ -72,19 +72,24 @@ pub(crate) fn empty(chip: &'static Chip, serial: u32) -> Image {
 
 /// The largest message that a chip holds as it is usually formatted.
 pub(crate) fn capacity(chip: &Chip) -> usize {
-    static CAPACITIES: LazyLock<Vec<usize>> = LazyLock::new(|| {
-        let capacity = |chip| Analysis::of(&empty(chip, 0)).slot.and_then(|slot| slot.capacity()).unwrap_or(0);
-        CHIPS.iter().map(capacity).collect()
-    });
-    CHIPS.iter().zip(CAPACITIES.iter()).find(|(known, _)| *known == chip).map_or(0, |(_, capacity)| *capacity)
+    static CAPACITIES: LazyLock<Vec<usize>> = LazyLock::new(|| CHIPS.iter().map(measure_capacity).collect());
+    let row = CHIPS.iter().position(|known| known == chip);
+    row.map_or(0, |row| CAPACITIES[row])
+}
+
+fn measure_capacity(chip: &'static Chip) -> usize {
+    let slot = Analysis::of(&empty(chip, 0)).slot;
+    slot.and_then(|slot| slot.capacity()).unwrap_or(0)
 }
 
 /// Says which of the chips that every phone reads, and that are easy to buy, hold a message.
 pub(crate) fn chips_that_fit(length: usize) -> String {
+    const MOST_NAMED: usize = 3;
     const COMMON: [&str; 7] = ["NTAG213", "NTAG215", "NTAG216", "DESFire 2K", "DESFire 4K", "DESFire 8K", "ST25DV64K"];
     let fitting = COMMON.into_iter().filter_map(Chip::named).filter(|chip| capacity(chip) >= length);
-    match fitting.take(3).map(|chip| chip.name).collect::<Vec<_>>().join(", ") {
-        names if names.is_empty() => "No common chip is large enough; put a link on the tag instead.".into(),
-        names => format!("It fits on {names}."),
+    let names: Vec<_> = fitting.take(MOST_NAMED).map(|chip| chip.name).collect();
+    if names.is_empty() {
+        return "No common chip is large enough; put a link on the tag instead.".into();
     }
+    format!("It fits on {}.", names.join(", "))
 }

@@ -61,11 +61,13 @@ impl Fact {
         [(Self::Counter0, Self::Tearing0), (Self::Counter1, Self::Tearing1), (Self::Counter2, Self::Tearing2)];
 
     pub fn key(self) -> &'static str {
-        Self::ALL[self as usize].1
+        let (_, key, _) = Self::ALL[self as usize];
+        key
     }
 
     pub fn name(self) -> &'static str {
-        Self::ALL[self as usize].2
+        let (_, _, name) = Self::ALL[self as usize];
+        name
     }
 }
 
@@ -152,7 +154,10 @@ impl Image {
 
     /// A fact of fixed size as such formats want it: zeros if it is not known.
     pub fn stated_fact(&self, fact: Fact, size: usize) -> Vec<u8> {
-        self.fact(fact).filter(|value| value.len() == size).map_or_else(|| vec![0; size], <[u8]>::to_vec)
+        match self.fact(fact) {
+            Some(value) if value.len() == size => value.to_vec(),
+            _ => vec![0; size],
+        }
     }
 
     pub fn extra(&self, key: &str) -> Option<&str> {
@@ -169,13 +174,19 @@ impl Image {
     }
 
     pub fn chip_name(&self) -> &str {
-        self.chip.map(|chip| chip.name).or(self.description.as_deref()).unwrap_or(self.layout.name())
+        if let Some(chip) = self.chip {
+            return chip.name;
+        }
+        self.description.as_deref().unwrap_or(self.layout.name())
     }
 
     /// `NTAG215  04:E1:0C:DA:99:3C:80`.
     pub fn title(&self) -> String {
         let name = text::visible(self.chip_name());
-        self.uid().map_or_else(|| name.to_string(), |uid| format!("{name}  {}", text::hex_with(&uid, ":")))
+        match self.uid() {
+            Some(uid) => format!("{name}  {}", text::hex_with(&uid, ":")),
+            None => name.to_string(),
+        }
     }
 
     /// What the chip's documents call a unit; `None` where memory goes by the byte.
@@ -193,17 +204,19 @@ impl Image {
 
     /// `pages 4-7, 9`.
     pub fn places(&self, ranges: &Ranges) -> String {
-        let (noun, size) = self.unit_name().map_or(("byte", 1), |noun| (noun, self.unit));
-        text::numbered(noun, ranges.iter().flat_map(|range| range.start / size..range.end.div_ceil(size)))
+        let Some(noun) = self.unit_name() else { return text::numbered("byte", ranges.offsets()) };
+        let units = ranges.iter().flat_map(|range| range.start / self.unit..range.end.div_ceil(self.unit));
+        text::numbered(noun, units)
     }
 
     /// `page 4, byte 2`.
     pub fn place(&self, offset: usize) -> String {
-        let file = self.file_ranges().find(|(_, range)| range.contains(&offset));
-        match (self.unit_name(), file) {
-            (_, Some((file, range))) => format!("{}, byte {}", text::visible(&file.name), offset - range.start),
-            (Some(noun), _) => format!("{noun} {}, byte {}", offset / self.unit, offset % self.unit),
-            (None, None) => format!("byte {offset}"),
+        if let Some((file, range)) = self.file_ranges().find(|(_, range)| range.contains(&offset)) {
+            return format!("{}, byte {}", text::visible(&file.name), offset - range.start);
+        }
+        match self.unit_name() {
+            Some(noun) => format!("{noun} {}, byte {}", offset / self.unit, offset % self.unit),
+            None => format!("byte {offset}"),
         }
     }
 

@@ -31,12 +31,17 @@ impl Memory {
     }
 
     pub fn byte(&self, offset: usize) -> Option<u8> {
-        self.known.get(offset)?.then(|| self.bytes[offset])
+        let is_known = *self.known.get(offset)?;
+        is_known.then_some(self.bytes[offset])
     }
 
     /// The bytes of a range, if all are there and known.
     pub fn get(&self, range: Range<usize>) -> Option<&[u8]> {
-        (!self.known.get(range.clone())?.contains(&false)).then(|| &self.bytes[range])
+        let known = self.known.get(range.clone())?;
+        if known.contains(&false) {
+            return None;
+        }
+        Some(&self.bytes[range])
     }
 
     pub fn array<const N: usize>(&self, offset: usize) -> Option<[u8; N]> {
@@ -45,7 +50,7 @@ impl Memory {
 
     /// The bytes from `offset` up to the first unknown one.
     pub fn known_from(&self, offset: usize) -> &[u8] {
-        let end = self.first_unknown(&(offset..usize::MAX).into()).unwrap_or(offset);
+        let end = self.first_unknown(&onward(offset).into()).unwrap_or(offset);
         self.bytes.get(offset..end).unwrap_or_default()
     }
 
@@ -55,31 +60,40 @@ impl Memory {
 
     /// A byte past the end counts as unknown.
     pub fn first_unknown(&self, ranges: &Ranges) -> Option<usize> {
-        ranges.iter().find_map(|range| {
+        for range in ranges.iter() {
             let inside = self.known.get(range.start..range.end.min(self.len())).unwrap_or_default();
-            let end = range.start + inside.iter().position(|known| !known).unwrap_or(inside.len());
-            (end < range.end).then_some(end)
-        })
+            let known_count = inside.iter().position(|known| !known).unwrap_or(inside.len());
+            let known_end = range.start + known_count;
+            if known_end < range.end {
+                return Some(known_end);
+            }
+        }
+        None
     }
 
     pub fn unknown_ranges(&self) -> Ranges {
-        Ranges::of_offsets(self.known.iter().enumerate().filter(|(_, known)| !**known).map(|(offset, _)| offset))
+        Ranges::of_offsets((0..self.len()).filter(|offset| !self.known[*offset]))
     }
 
     /// Does nothing past the end.
     pub fn set(&mut self, offset: usize, cell: Option<u8>) {
         if offset < self.len() {
-            (self.bytes[offset], self.known[offset]) = (cell.unwrap_or(0), cell.is_some());
+            self.bytes[offset] = cell.unwrap_or(0);
+            self.known[offset] = cell.is_some();
         }
     }
 
     pub fn write(&mut self, offset: usize, bytes: &[u8]) {
-        (offset..).zip(bytes).for_each(|(offset, byte)| self.set(offset, Some(*byte)));
+        for (offset, byte) in (offset..).zip(bytes) {
+            self.set(offset, Some(*byte));
+        }
     }
 
     /// Lays bytes out along scattered ranges.
     pub fn scatter(&mut self, ranges: &Ranges, bytes: &[u8]) {
-        ranges.offsets().zip(bytes).for_each(|(offset, byte)| self.set(offset, Some(*byte)));
+        for (offset, byte) in ranges.offsets().zip(bytes) {
+            self.set(offset, Some(*byte));
+        }
     }
 
     /// New bytes are unknown.
@@ -104,7 +118,9 @@ impl Memory {
     pub fn hex(&self, range: Range<usize>, separator: &str, unknown: &str) -> String {
         let mut out = String::new();
         for (index, cell) in self.cells(range).enumerate() {
-            out.push_str(if index == 0 { "" } else { separator });
+            if index > 0 {
+                out.push_str(separator);
+            }
             match cell {
                 Some(byte) => text::push_upper_hex(&mut out, byte),
                 None => out.push_str(unknown),

@@ -40,22 +40,43 @@ pub(super) fn verify(image: &Image, signature: &[u8]) -> Option<bool> {
 }
 
 fn is_signed(key: [u128; 2], message: &[u8], signature: &[u8]) -> bool {
-    let (p, n) = (BigUint::from(P), BigUint::from(N));
-    let (r, s) = (BigUint::from_bytes_be(&signature[..16]), BigUint::from_bytes_be(&signature[16..]));
-    let Some(inverse) = s.modinv(&n).filter(|_| r < n && s < n) else { return false };
-    let terms = [(BigUint::from_bytes_be(message) * &inverse % &n, GENERATOR), (&r * &inverse % &n, key)];
+    let order = BigUint::from(N);
+    let r = BigUint::from_bytes_be(&signature[..NUMBER]);
+    let s = BigUint::from_bytes_be(&signature[NUMBER..]);
+    if r >= order || s >= order {
+        return false;
+    }
+    let Some(inverse) = s.modinv(&order) else { return false };
+    let terms = [
+        Term { factor: BigUint::from_bytes_be(message) * &inverse % &order, point: GENERATOR },
+        Term { factor: &r * &inverse % &order, point: key },
+    ];
+    x_of_sum(&terms).is_some_and(|x| x % order == r)
+}
+
+/// A multiple of a point.
+struct Term {
+    factor: BigUint,
+    point: [u128; 2],
+}
+
+/// `None` is the point at infinity.
+fn x_of_sum(terms: &[Term]) -> Option<BigUint> {
+    let prime = BigUint::from(P);
     let mut sum: Option<Point> = None;
-    for bit in (0..128).rev() {
-        sum = sum.map(|point| point.doubled(&p));
-        for (_, [x, y]) in terms.iter().filter(|(factor, _)| factor.bit(bit)) {
-            let (x, y) = (BigUint::from(*x), BigUint::from(*y));
+    for bit in (0..u128::BITS).rev() {
+        sum = sum.map(|point| point.doubled(&prime));
+        for term in terms.iter().filter(|term| term.factor.bit(bit.into())) {
+            let [x, y] = term.point.map(BigUint::from);
             sum = match sum {
-                Some(point) => point.plus(&x, &y, &p),
+                Some(point) => point.plus(&x, &y, &prime),
                 None => Some(Point { x, y, z: 1_u8.into() }),
             };
         }
     }
-    sum.and_then(|point| Some(point.x * (&point.z * &point.z).modinv(&p)? % &p % &n)) == Some(r)
+    let sum = sum?;
+    let scale = (&sum.z * &sum.z).modinv(&prime)?;
+    Some(sum.x * scale % prime)
 }
 
 /// Jacobian coordinates, which need no division until the end.
@@ -72,7 +93,8 @@ fn minus(a: BigUint, b: BigUint, p: &BigUint) -> BigUint {
 impl Point {
     /// For a curve whose `a` is -3.
     fn doubled(&self, p: &BigUint) -> Self {
-        let (zz, yy) = (&self.z * &self.z % p, &self.y * &self.y % p);
+        let zz = &self.z * &self.z % p;
+        let yy = &self.y * &self.y % p;
         let slope = minus(self.x.clone(), zz.clone(), p) * (&self.x + zz) * 3_u8 % p;
         let s = &self.x * &yy * 4_u8 % p;
         let x = minus(&slope * &slope, &s * 2_u8, p);
@@ -83,12 +105,15 @@ impl Point {
     /// `None` is the point at infinity.
     fn plus(&self, x: &BigUint, y: &BigUint, p: &BigUint) -> Option<Self> {
         let zz = &self.z * &self.z % p;
-        let (run, rise) = (minus(x * &zz, self.x.clone(), p), minus(y * zz * &self.z, self.y.clone(), p));
+        let run = minus(x * &zz, self.x.clone(), p);
+        let rise = minus(y * zz * &self.z, self.y.clone(), p);
         if run == BigUint::ZERO {
-            return (rise == BigUint::ZERO).then(|| self.doubled(p));
+            let is_same_point = rise == BigUint::ZERO;
+            return if is_same_point { Some(self.doubled(p)) } else { None };
         }
         let squared = &run * &run % p;
-        let (cubed, v) = (&squared * &run % p, &self.x * squared % p);
+        let cubed = &squared * &run % p;
+        let v = &self.x * squared % p;
         let x = minus(&rise * &rise, &cubed + &v * 2_u8, p);
         let y = minus(rise * minus(v, x.clone(), p), &self.y * cubed, p);
         Some(Self { x, y, z: &self.z * run % p })

@@ -9,52 +9,75 @@ const MOST_TRIALS: usize = 256;
 
 /// The image with the finding mended, if its repair removes it and adds no error.
 pub(crate) fn mend(image: &Image, analysis: &Analysis, finding: &Finding) -> Option<(Image, Analysis)> {
-    let mended = match &finding.repair.as_ref()?.fix {
-        Fix::Patch(edits) => {
-            let mut mended = image.clone();
-            edits.iter().for_each(|(offset, byte)| mended.memory.set(*offset, Some(*byte)));
-            mended
-        }
-        fix => image.with_message(analysis, &ndef::apply_fix(analysis.message.as_deref().unwrap_or_default(), fix)?)?,
-    };
+    let repair = finding.repair.as_ref()?;
+    let mended = apply(image, analysis, &repair.fix)?;
     let after = Analysis::of(&mended);
     let is_removed = after.count(finding.code) < analysis.count(finding.code);
-    let mut error_codes: Vec<_> = after.errors().map(|error| error.code).collect();
-    error_codes.sort_by_key(|code| *code as usize);
-    let adds_error = error_codes.chunk_by(|a, b| a == b).any(|same| same.len() > analysis.count(same[0]));
-    (is_removed && !adds_error).then_some((mended, after))
+    if !is_removed || adds_error(analysis, &after) {
+        return None;
+    }
+    Some((mended, after))
+}
+
+fn apply(image: &Image, analysis: &Analysis, fix: &Fix) -> Option<Image> {
+    if let Fix::Patch(edits) = fix {
+        let mut patched = image.clone();
+        for &(offset, byte) in edits {
+            patched.memory.set(offset, Some(byte));
+        }
+        return Some(patched);
+    }
+    let old = analysis.message.as_deref().unwrap_or_default();
+    let new = ndef::apply_fix(old, fix)?;
+    image.with_message(analysis, &new)
+}
+
+fn adds_error(before: &Analysis, after: &Analysis) -> bool {
+    let mut codes: Vec<_> = after.errors().map(|error| error.code).collect();
+    codes.sort_by_key(|code| *code as usize);
+    let mut runs = codes.chunk_by(|one, next| one == next);
+    runs.any(|run| run.len() > before.count(run[0]))
 }
 
 /// Applies every repair that holds, and lists them.
 pub(crate) fn mend_all(image: &Image) -> (Image, Vec<Finding>) {
-    let (mut image, mut analysis) = (image.clone(), Analysis::of(image));
-    let (mut applied, mut trials) = (Vec::new(), 0..MOST_TRIALS);
-    loop {
-        let candidates = analysis.findings.iter().filter(|finding| finding.repair.is_some()).zip(&mut trials);
-        let mut results =
-            candidates.filter_map(|(finding, _)| Some((finding.clone(), mend(&image, &analysis, finding)?)));
-        let Some((finding, mended)) = results.next() else { return (image, applied) };
-        applied.push(finding);
-        (image, analysis) = mended;
+    let mut image = image.clone();
+    let mut analysis = Analysis::of(&image);
+    let mut applied = Vec::new();
+    let mut passed_over = 0;
+    for _ in 0..MOST_TRIALS {
+        let mut repairable = analysis.findings.iter().filter(|finding| finding.repair.is_some());
+        let Some(finding) = repairable.nth(passed_over) else { break };
+        let Some((mended, after)) = mend(&image, &analysis, finding) else {
+            passed_over += 1;
+            continue;
+        };
+        applied.push(finding.clone());
+        image = mended;
+        analysis = after;
+        // What failed before may hold now.
+        passed_over = 0;
     }
+    (image, applied)
 }
 
 impl Analysis {
     /// An analysis that keeps only the repairs that hold. Trials are rationed by size, to keep a keystroke quick.
     pub fn with_tried_repairs(image: &Image) -> Self {
+        const BYTES_DECODED: usize = 65_536;
         let mut analysis = Self::of(image);
-        let mut trials = 0..(65_536 / image.memory.len().max(1)).clamp(2, 32);
-        let holds: Vec<bool> = (analysis.findings.iter())
-            .map(|finding| {
-                finding.repair.is_some() && trials.next().is_some() && mend(image, &analysis, finding).is_some()
-            })
-            .collect();
-        analysis
-            .findings
-            .iter_mut()
-            .zip(holds)
-            .filter(|(_, holds)| !holds)
-            .for_each(|(finding, _)| finding.repair = None);
+        let mut trials_left = (BYTES_DECODED / image.memory.len().max(1)).clamp(2, 32);
+        for index in 0..analysis.findings.len() {
+            let finding = &analysis.findings[index];
+            if finding.repair.is_none() {
+                continue;
+            }
+            let holds = trials_left > 0 && mend(image, &analysis, finding).is_some();
+            trials_left = trials_left.saturating_sub(1);
+            if !holds {
+                analysis.findings[index].repair = None;
+            }
+        }
         analysis
     }
 }

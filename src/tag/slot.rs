@@ -1,8 +1,10 @@
 //! The place where a message goes, and how its length is stated there.
 
-use super::tlv::{NDEF, TERMINATOR};
+use super::tlv::{LONG_FORM, LONG_HEADER, LONGEST_VALUE, NDEF, SHORT_HEADER, TERMINATOR};
 use super::{Analysis, Image, Memory};
 use crate::field::{Ranges, text};
+
+type Block = [u8; 16];
 
 #[derive(Clone, Debug)]
 pub(crate) enum Framing {
@@ -17,8 +19,8 @@ pub(crate) enum Framing {
     },
     /// A block that states the length among other things. `with_length` restates it for another message.
     Block {
-        bytes: [u8; 16],
-        with_length: fn(&[u8; 16], usize) -> [u8; 16],
+        bytes: Block,
+        with_length: fn(&Block, usize) -> Block,
     },
     Bare,
 }
@@ -37,7 +39,9 @@ impl Slot {
         Some(match &self.framing {
             Framing::Tlv { followers } => {
                 let room = room.saturating_sub(followers.len());
-                room.saturating_sub(2).min(254).max(room.saturating_sub(4)).min(0xfffe)
+                let in_short_form = room.saturating_sub(SHORT_HEADER).min(usize::from(LONG_FORM) - 1);
+                let in_long_form = room.saturating_sub(LONG_HEADER).min(LONGEST_VALUE);
+                in_short_form.max(in_long_form)
             }
             Framing::Length { width, .. } => room.saturating_sub(*width),
             Framing::Block { bytes, .. } => room.saturating_sub(bytes.len()),
@@ -46,15 +50,15 @@ impl Slot {
     }
 
     pub fn holds(&self, length: usize) -> bool {
-        let framed = matches!(self.framing, Framing::Bare) || self.header(length).len() <= self.ranges.len();
-        framed && self.capacity().is_none_or(|capacity| length <= capacity)
+        let Some(capacity) = self.capacity() else { return true };
+        length <= capacity && self.header(length).len() <= self.ranges.len()
     }
 
     /// What comes before a message of this length.
     pub fn header(&self, length: usize) -> Vec<u8> {
         match &self.framing {
-            Framing::Tlv { .. } if length < 0xff => vec![NDEF, length as u8],
-            Framing::Tlv { .. } => [vec![NDEF, 0xff], text::to_big_endian(length, 2)].concat(),
+            Framing::Tlv { .. } if length < LONG_FORM.into() => vec![NDEF, length as u8],
+            Framing::Tlv { .. } => [vec![NDEF, LONG_FORM], text::to_big_endian(length, 2)].concat(),
             Framing::Length { width, .. } => text::to_big_endian(length, *width),
             Framing::Block { bytes, with_length } => with_length(bytes, length).into(),
             Framing::Bare => Vec::new(),
@@ -71,7 +75,9 @@ impl Slot {
         let mut bytes = [&self.header(message.len()), message].concat();
         if let Framing::Tlv { followers } = &self.framing {
             bytes.extend_from_slice(followers);
-            bytes.extend((bytes.len() < self.ranges.len()).then_some(TERMINATOR));
+            if bytes.len() < self.ranges.len() {
+                bytes.push(TERMINATOR);
+            }
         }
         bytes
     }
@@ -81,29 +87,34 @@ impl Slot {
         if matches!(self.framing, Framing::Bare) {
             return Some(message.to_vec().into());
         }
-        self.holds(message.len()).then(|| {
-            let mut placed = memory.clone();
-            placed.scatter(&self.ranges, &self.render(message));
-            placed
-        })
+        if !self.holds(message.len()) {
+            return None;
+        }
+        let mut placed = memory.clone();
+        placed.scatter(&self.ranges, &self.render(message));
+        Some(placed)
     }
 }
 
 impl Image {
     /// The same tag holding another message, if it has a place for it.
     pub fn with_message(&self, analysis: &Analysis, message: &[u8]) -> Option<Self> {
-        let slot = analysis.slot.as_ref()?;
-        let mut memory = self.memory.clone();
+        let mut slot = analysis.slot.clone()?;
+        let mut image = self.clone();
         // A pasted TLV stream or NDEF file has no chip behind it, so it may grow.
-        if self.is_fragment() && !slot.holds(message.len()) && message.len() < 0xffff {
-            let growth = message.len() + 5 - slot.capacity()?.min(message.len());
-            memory.extend(vec![Some(0); growth]);
-            let mut files = self.files.clone();
-            files.iter_mut().for_each(|file| file.len += growth);
-            let grown = Self { memory, files, ..self.clone() };
-            let memory = Analysis::of(&grown).slot?.place(&grown.memory, message)?;
-            return Some(Self { memory, ..grown });
+        if self.is_fragment() && !slot.holds(message.len()) && message.len() <= LONGEST_VALUE {
+            let lacking = message.len().saturating_sub(slot.capacity()?);
+            image.grow(lacking + LONG_HEADER + size_of_val(&TERMINATOR));
+            slot = Analysis::of(&image).slot?;
         }
-        Some(Self { memory: slot.place(&memory, message)?, ..self.clone() })
+        image.memory = slot.place(&image.memory, message)?;
+        Some(image)
+    }
+
+    fn grow(&mut self, growth: usize) {
+        self.memory.extend(vec![Some(0); growth]);
+        for file in &mut self.files {
+            file.len += growth;
+        }
     }
 }

@@ -5,9 +5,9 @@ use std::ops::Range;
 use super::analysis::Guarded;
 use super::memory::onward;
 use super::{Analysis, Fact, Guard, Image, Memory, State, originality};
-use crate::field::{self, Code, Field, Finding, Findings, Fix, Gathered, Label, Ranges, Role, text};
+use crate::field::{self, Code, Field, Finding, Findings, Fix, Gathered, Label, Ranges, Role, View, text};
+use crate::ndef;
 use crate::ndef::phone::{Obstacles, Preview};
-use crate::ndef::{self};
 
 pub(crate) struct Survey<'a> {
     pub image: &'a Image,
@@ -19,8 +19,13 @@ pub(crate) struct Survey<'a> {
 
 impl<'a> Survey<'a> {
     pub fn new(image: &'a Image) -> Self {
-        let (findings, obstacles, out) = Default::default();
-        Self { image, memory: &image.memory, findings, obstacles, out }
+        Self {
+            image,
+            memory: &image.memory,
+            findings: Findings::default(),
+            obstacles: Obstacles::default(),
+            out: Analysis::default(),
+        }
     }
 
     pub fn report(&mut self, code: Code, ranges: impl Into<Ranges>, text: impl Into<String>) -> &mut Finding {
@@ -71,11 +76,16 @@ impl<'a> Survey<'a> {
 
     /// The bytes along `ranges`, up to the first unknown one.
     pub fn gather_known(&self, ranges: &Ranges) -> Gathered {
-        self.gather(&ranges.below(self.memory.first_unknown(ranges).unwrap_or(usize::MAX)))
+        match self.memory.first_unknown(ranges) {
+            Some(unknown) => self.gather(&ranges.below(unknown)),
+            None => self.gather(ranges),
+        }
     }
 
     pub fn push(&mut self, field: Field) {
-        self.out.tree.extend((!field.ranges.is_empty()).then_some(field));
+        if !field.ranges.is_empty() {
+            self.out.tree.push(field);
+        }
     }
 
     pub fn push_group(&mut self, label: impl Into<Label>, value: impl Into<Label>, children: Vec<Field>) {
@@ -106,7 +116,7 @@ impl<'a> Survey<'a> {
 
     /// Notes that nothing shows the bytes from `offset` on to be user memory. A dump may still be edited there.
     pub fn doubt_from(&mut self, offset: usize) {
-        self.out.unproven = (offset..usize::MAX).into();
+        self.out.unproven = onward(offset).into();
         let is_from_reader = self.image.fact(Fact::Atr).is_some();
         if is_from_reader && let Some(slot) = &mut self.out.slot {
             slot.ranges = slot.ranges.below(offset);
@@ -121,13 +131,13 @@ impl<'a> Survey<'a> {
     /// Settles the state of a tag that has no NDEF structure; `marker` is where that would be declared.
     pub fn unformatted(&mut self, marker: impl Into<Ranges>, user_memory: &Ranges) {
         let mut contents = user_memory.offsets().filter_map(|offset| self.memory.byte(offset));
-        let (state, code, text) = if contents.all(|byte| byte == 0 || byte == 0xff) {
-            (State::Blank, Code::Blank, "The tag is blank: it has no data, and is not yet formatted for NDEF.")
+        if contents.all(|byte| byte == 0 || byte == 0xff) {
+            self.out.state = State::Blank;
+            self.report(Code::Blank, marker, "The tag is blank: it has no data, and is not yet formatted for NDEF.");
         } else {
-            (State::NotFormatted, Code::NotFormatted, "The tag is not formatted for NDEF; its data is of another kind.")
-        };
-        self.out.state = state;
-        self.report(code, marker, text);
+            self.out.state = State::NotFormatted;
+            self.report(Code::NotFormatted, marker, "The tag is not formatted for NDEF; its data is of another kind.");
+        }
     }
 
     pub fn read_only(&mut self, marker: impl Into<Ranges>) {
@@ -137,35 +147,48 @@ impl<'a> Survey<'a> {
 
     /// Decodes the message that `length` says has `claimed` bytes at the start of `room`.
     pub fn message(&mut self, room: &Ranges, claimed: usize, length: &Ranges) -> Vec<Field> {
-        let place = room.slice(0..claimed);
         if claimed > room.len() {
-            let text = format!("The length says {}, but only {} fit.", text::count(claimed, "byte"), room.len());
-            let bytes = self.gather_known(room);
-            let finding = self.report(Code::LengthOverrun, length.clone(), text);
-            if let Some(extent) = ndef::extent(&bytes.view()) {
-                finding.offer(format!("Set the length to {extent}"), Fix::Message(bytes.view()[..extent].to_vec()));
-            }
+            self.report_overrun(room, claimed, length);
         }
-        let bytes = self.gather_known(&place);
+        let place = room.slice(0..claimed);
+        let gathered = self.gather_known(&place);
+        let bytes = gathered.view();
         self.out.message_place = place.clone();
-        let Some(unread) = self.memory.first_unknown(&place) else {
-            self.out.state = if claimed == 0 { State::Empty } else { State::Message };
-            self.out.message = Some(bytes.view().to_vec());
-            if claimed == 0 {
-                self.report(Code::Empty, length.clone(), "The tag is formatted but empty: it holds no message.");
-            }
-            let fields;
-            (fields, self.out.records) = ndef::decode(bytes.view(), &mut self.findings);
+        if let Some(unread) = self.memory.first_unknown(&place) {
+            self.lacks(unread);
+            let text = format!("Only the first {} of the message's {claimed} bytes were read.", bytes.len());
+            self.report(Code::MessageUnread, length.clone(), text);
+            let mut fields = self.records_without_findings(bytes);
+            fields.extend(self.remainder(&place.skip(bytes.len()), "Rest of the message"));
             return fields;
-        };
-        self.lacks(unread);
-        let text = format!("Only the first {} of the message's {claimed} bytes were read.", bytes.view().len());
-        self.report(Code::MessageUnread, length.clone(), text);
-        // Faults in a part of a message are likely faults of the cut.
-        let mut fields;
-        (fields, self.out.records) = ndef::decode(bytes.view(), &mut Findings::default());
-        fields.extend(self.remainder(&place.skip(bytes.view().len()), "Rest of the message"));
+        }
+        self.out.message = Some(bytes.to_vec());
+        if claimed == 0 {
+            self.out.state = State::Empty;
+            self.report(Code::Empty, length.clone(), "The tag is formatted but empty: it holds no message.");
+        } else {
+            self.out.state = State::Message;
+        }
+        let (fields, records) = ndef::decode(bytes, &mut self.findings);
+        self.out.records = records;
         fields
+    }
+
+    /// Decodes records that are cut off or out of place, whose faults are likely faults of that.
+    pub fn records_without_findings(&mut self, bytes: View<'_>) -> Vec<Field> {
+        let (fields, records) = ndef::decode(bytes, &mut Findings::default());
+        self.out.records = records;
+        fields
+    }
+
+    fn report_overrun(&mut self, room: &Ranges, claimed: usize, length: &Ranges) {
+        let text = format!("The length says {}, but only {} fit.", text::count(claimed, "byte"), room.len());
+        let gathered = self.gather_known(room);
+        let bytes = gathered.view();
+        let finding = self.report(Code::LengthOverrun, length.clone(), text);
+        if let Some(extent) = ndef::extent(&bytes) {
+            finding.offer(format!("Set the length to {extent}"), Fix::Message(bytes[..extent].to_vec()));
+        }
     }
 
     /// Reports a length that stops short of where the records end. True if it does.
@@ -173,10 +196,10 @@ impl<'a> Survey<'a> {
         let bytes = self.gather_known(room);
         let bytes = bytes.view();
         let is_filler = |at: usize| bytes.get(at).is_none_or(|byte| *byte == filler);
-        let Some(extent) = ndef::extent(&bytes).filter(|end| *end > claimed && !is_filler(claimed) && is_filler(*end))
-        else {
+        let Some(extent) = ndef::extent(&bytes) else { return false };
+        if extent <= claimed || is_filler(claimed) || !is_filler(extent) {
             return false;
-        };
+        }
         // The records' own complaints are this fault seen from inside, and their repairs would cut the message.
         let place = room.slice(0..claimed);
         self.findings.0.retain(|finding| !finding.ranges.iter().any(|range| place.overlaps(&range)));
@@ -241,26 +264,39 @@ impl<'a> Survey<'a> {
         if !facts.is_empty() {
             self.out.tree.push(Field::fact("Chip details", text::preview(self.image.chip_name())).with(facts));
         }
+        self.report_unread();
+        self.report_locked();
+        self.out.phones = self.phones();
+        self.out.findings = self.findings.0;
+        self.out.findings.sort_by_key(Finding::severity);
+        self.out
+    }
+
+    fn report_unread(&mut self) {
         let unread = self.memory.unknown_ranges();
         if !unread.is_empty() {
             let text = format!("{} of {} bytes were not read, and show as ??.", unread.len(), self.memory.len());
             self.report(Code::BytesUnread, unread, text);
         }
+    }
+
+    fn report_locked(&mut self) {
+        const LONGEST_LIST: usize = 80;
         self.out.locked = self.out.locked.below(self.memory.len());
         if !self.out.locked.is_empty() {
-            let places = text::shorten(&self.image.places(&self.out.locked), 80).into_owned();
+            let places = text::shorten(&self.image.places(&self.out.locked), LONGEST_LIST).into_owned();
             self.report(Code::Locked, self.out.locked.clone(), format!("Locked against writing: {places}."));
         }
-        self.out.phones = match self.out.state {
+    }
+
+    fn phones(&self) -> Preview {
+        match self.out.state {
             State::Message => Preview::of(&self.out.records, &self.obstacles),
             State::Unread => Preview::same("Not known: the message was not fully read."),
             State::Empty => Preview::same("Does nothing: the message is empty."),
             State::NoMessage => Preview::same("Does nothing: there is no NDEF message where phones look for one."),
             State::Blank | State::NotFormatted => Preview::same("Does nothing: the tag is not formatted for NDEF."),
-        };
-        self.out.findings = self.findings.0;
-        self.out.findings.sort_by_key(Finding::severity);
-        self.out
+        }
     }
 }
 

@@ -4,8 +4,14 @@ use crate::field::{Code, Field, Fix, Label, Ranges, Role, text};
 use crate::tag::survey::Survey;
 use crate::tag::{Guard, Memory, tlv};
 
+const LABEL: &str = "Capability container";
 pub(super) const MAGIC: u8 = 0xe1;
 pub(super) const VERSION_1_0: u8 = 0x10;
+const VERSION_1_2: u8 = 0x12;
+
+// The access byte.
+const READ_BITS: u8 = 0xf0;
+const WRITE_BITS: u8 = 0x0f;
 pub(super) const OPEN: u8 = 0x00;
 pub(super) const READ_ONLY: u8 = 0x0f;
 
@@ -20,7 +26,6 @@ pub(super) fn decode(
     size_of: fn(u8) -> usize,
     user_memory: &Ranges,
 ) -> Option<usize> {
-    const LABEL: &str = "Capability container";
     survey.guard(at..at + 4, Guard::Capabilities);
     let Some([MAGIC, version, size, access]) = survey.memory.array(at) else {
         survey.push(survey.hex(LABEL, at..at + 4, Role::Control));
@@ -30,36 +35,56 @@ pub(super) fn decode(
         }
         return None;
     };
-    let (read, write) = (access >> 4, access & 15);
+    let declared = size_of(size);
+    add_fields(survey, at, version, declared, access);
+    check_version(survey, at + 1, version);
+    check_access(survey, at + 3, access);
+    Some(declared)
+}
+
+fn add_fields(survey: &mut Survey<'_>, at: usize, version: u8, declared: usize, access: u8) {
+    let reading = if access >> 4 == OPEN { "open" } else { "proprietary" };
+    let writing = match access & WRITE_BITS {
+        OPEN => "open",
+        READ_ONLY => "never",
+        _ => "proprietary",
+    };
     let children = vec![
         survey.field("Magic number", at, Role::Control, |_| "E1, holds NDEF"),
         survey.field("Mapping version", at + 1, Role::Control, |_| dotted(version)),
-        survey.field("Data area size", at + 2, Role::Length, |_| text::count(size_of(size), "byte")),
+        survey.field("Data area size", at + 2, Role::Length, |_| text::count(declared, "byte")),
         survey.bits("Access", at + 3, |field, _| {
-            let write = text::name_of(&[(OPEN, "open"), (READ_ONLY, "never")], write).unwrap_or("proprietary");
-            field.bits(0xf0, "Reading", if read == 0 { "open" } else { "proprietary" }).bits(15, "Writing", write)
+            field.bits(READ_BITS, "Reading", reading).bits(WRITE_BITS, "Writing", writing)
         }),
     ];
-    let use_of = text::name_of(&[(OPEN, "writable"), (READ_ONLY, "read-only")], access).unwrap_or("restricted");
-    survey.push_group(LABEL, format!("{}, {use_of}", text::count(size_of(size), "byte")), children);
+    let use_of = match access {
+        OPEN => "writable",
+        READ_ONLY => "read-only",
+        _ => "restricted",
+    };
+    survey.push_group(LABEL, format!("{}, {use_of}", text::count(declared, "byte")), children);
+}
 
-    if !(0x10..=0x12).contains(&version) {
+fn check_version(survey: &mut Survey<'_>, at: usize, version: u8) {
+    if !(VERSION_1_0..=VERSION_1_2).contains(&version) {
         let text = format!("The mapping version is {}; Android takes only 1.0 to 1.2.", dotted(version));
-        survey.report(Code::CcVersion, at + 1, text).offer("Set it to 1.0", Fix::Patch(vec![(at + 1, 0x10)]));
+        survey.report(Code::CcVersion, at, text).offer("Set it to 1.0", Fix::Patch(vec![(at, VERSION_1_0)]));
         survey.obstacles.android = Some("the capability container's version is not 1.0 to 1.2");
     }
+}
+
+fn check_access(survey: &mut Survey<'_>, at: usize, access: u8) {
     if access == READ_ONLY {
-        survey.read_only(at + 3);
+        survey.read_only(at);
     } else if access != OPEN {
-        survey.out.read_only = write == READ_ONLY;
+        survey.out.read_only = access & WRITE_BITS == READ_ONLY;
         let text = format!(
             "The access byte is {access:02X}. Phones take only 00 and 0F, and on a tag its bits cannot be cleared."
         );
-        survey.report(Code::CcAccess, at + 3, text);
+        survey.report(Code::CcAccess, at, text);
         survey.obstacles.android = Some("the capability container's access byte is neither 00 nor 0F");
         survey.obstacles.iphone = Some("such an access byte in the capability container is reported to be ignored");
     }
-    Some(size_of(size))
 }
 
 fn unformatted(survey: &mut Survey<'_>, at: usize, cc: [u8; 4], user_memory: &Ranges) {

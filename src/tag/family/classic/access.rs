@@ -19,7 +19,10 @@ pub(crate) enum KeyType {
 impl KeyType {
     /// Where the key lies in a trailer.
     pub fn offset(self) -> usize {
-        if self == Self::A { 0 } else { 10 }
+        match self {
+            Self::A => 0,
+            Self::B => 10,
+        }
     }
 }
 
@@ -31,19 +34,27 @@ const EITHER: Keys = &[KeyType::A, KeyType::B];
 
 /// The conditions C1 C2 C3 of three groups of data blocks and of the trailer.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct Access([u8; 4]);
+pub(crate) struct Access {
+    conditions: [u8; 4],
+}
 
 impl Access {
     /// `None` where the bits contradict their inverse, which makes a chip give the sector up for good.
     pub fn parse([first, second, third]: [u8; 3]) -> Option<Self> {
-        let (c1, c2, c3) = (second >> 4, third & 15, third >> 4);
-        let condition = |group: u8| (c1 >> group & 1) << 2 | (c2 >> group & 1) << 1 | c3 >> group & 1;
-        (!first == c2 << 4 | c1 && !second & 15 == c3).then(|| Self([0, 1, 2, 3].map(condition)))
+        let c1 = second >> 4;
+        let c2 = third & 0x0f;
+        let c3 = third >> 4;
+        if !first != c2 << 4 | c1 || !second & 0x0f != c3 {
+            return None;
+        }
+        let bit = |half: u8, group: u8| half >> group & 1;
+        let condition = |group| bit(c1, group) << 2 | bit(c2, group) << 1 | bit(c3, group);
+        Some(Self { conditions: [0, 1, 2, 3].map(condition) })
     }
 
     /// A key B that can be read is data, and opens nothing.
     pub fn exposes_key_b(self) -> bool {
-        self.0[TRAILER_GROUP] <= 2
+        self.conditions[TRAILER_GROUP] <= 0b010
     }
 
     fn usable(self, keys: Keys) -> Keys {
@@ -55,22 +66,33 @@ impl Access {
     }
 
     pub fn readers(self, group: usize) -> Keys {
-        self.usable(match self.0[group] {
-            _ if group == TRAILER_GROUP => EITHER,
-            3 | 5 => B,
-            7 => NONE,
+        if group == TRAILER_GROUP {
+            return self.usable(EITHER);
+        }
+        self.usable(match self.conditions[group] {
+            0b011 | 0b101 => B,
+            0b111 => NONE,
             _ => EITHER,
         })
     }
 
     /// For the trailer, the keys that may replace all of it.
     pub fn writers(self, group: usize) -> Keys {
-        self.usable(match (group == TRAILER_GROUP, self.0[group]) {
-            (true, 1) => A,
-            (true, 3) | (false, 3 | 4 | 6) => B,
-            (false, 0) => EITHER,
-            _ => NONE,
-        })
+        let condition = self.conditions[group];
+        let keys = if group == TRAILER_GROUP {
+            match condition {
+                0b001 => A,
+                0b011 => B,
+                _ => NONE,
+            }
+        } else {
+            match condition {
+                0b000 => EITHER,
+                0b011 | 0b100 | 0b110 => B,
+                _ => NONE,
+            }
+        };
+        self.usable(keys)
     }
 
     pub fn describe(self, group: usize) -> String {
@@ -80,14 +102,14 @@ impl Access {
             NONE => "never",
             _ => "with key A or B",
         };
-        let condition = self.0[group];
+        let condition = self.conditions[group];
         if group == TRAILER_GROUP {
             let keys = [A, A, NONE, B, B, NONE, NONE, NONE][usize::from(condition)];
             let bits = [NONE, A, NONE, B, NONE, B, NONE, NONE][usize::from(condition)];
             let exposed = if self.exposes_key_b() { "; key B is readable" } else { "" };
             return format!("change keys {}, access bits {}{exposed}", named(keys), named(bits));
         }
-        let value = if matches!(condition, 1 | 6) { "; a value block" } else { "" };
+        let value = if matches!(condition, 0b001 | 0b110) { "; a value block" } else { "" };
         format!("read {}, write {}{value}", named(self.readers(group)), named(self.writers(group)))
     }
 }

@@ -10,6 +10,8 @@ use crate::tag::{Guard, Memory};
 /// 0xE103, low byte first.
 pub(crate) const NDEF_ID: [u8; 2] = [0x03, 0xe1];
 pub(crate) const FREE_ID: [u8; 2] = [0, 0];
+const DEFECTIVE_ID: [u8; 2] = [1, 0];
+const RESERVED_ID: [u8; 2] = [2, 0];
 pub(crate) const BEYOND_ID: [u8; 2] = [5, 0];
 /// The sector that holds the second directory.
 pub(crate) const SECOND_SECTOR: usize = 16;
@@ -34,66 +36,90 @@ impl Directory {
     pub fn entry(&self, sector: usize) -> usize {
         self.bytes.start + 2 + 2 * (sector - self.sectors.start)
     }
+
+    fn sectors_with(&self, memory: &Memory, id: [u8; 2]) -> impl Iterator<Item = usize> {
+        self.sectors.clone().filter(move |sector| memory.array(self.entry(*sector)) == Some(id))
+    }
 }
 
 pub(crate) fn checksum(bytes: &[u8]) -> u8 {
-    let shift = |crc: u8, _| crc << 1 ^ if crc & 0x80 == 0 { 0 } else { 0x1d };
-    bytes.iter().fold(0xc7, |crc, byte| (0..8).fold(crc ^ byte, shift))
+    const PRESET: u8 = 0xc7;
+    const POLYNOMIAL: u8 = 0x1d;
+    let mut crc = PRESET;
+    for byte in bytes {
+        crc ^= byte;
+        for _ in 0..8 {
+            let carries = crc & 0x80 != 0;
+            crc <<= 1;
+            if carries {
+                crc ^= POLYNOMIAL;
+            }
+        }
+    }
+    crc
 }
 
 /// The directories that sector 0 announces; `None` if that was not read.
 pub(crate) fn announced(memory: &Memory) -> Option<&'static [Directory]> {
-    Some(match memory.byte(trailer(0) + GPB)? & (PRESENT | 3) {
-        0x82 if memory.len() > DIRECTORIES[1].bytes.start => &DIRECTORIES,
-        0x81 | 0x82 => &DIRECTORIES[..1],
-        _ => &[],
-    })
+    let gpb = memory.byte(trailer(0) + GPB)?;
+    if gpb & PRESENT == 0 {
+        return Some(&[]);
+    }
+    let count = match gpb & VERSION {
+        2 if memory.len() > DIRECTORIES[1].bytes.start => 2,
+        1 | 2 => 1,
+        _ => 0,
+    };
+    Some(&DIRECTORIES[..count])
 }
 
 pub(crate) fn ndef_sectors(memory: &Memory) -> Vec<usize> {
-    let listed = |directory: &'static Directory| {
-        directory.sectors.clone().filter(move |sector| memory.array(directory.entry(*sector)) == Some(NDEF_ID))
-    };
-    announced(memory).unwrap_or_default().iter().flat_map(listed).collect()
+    let directories = announced(memory).unwrap_or_default();
+    directories.iter().flat_map(|directory| directory.sectors_with(memory, NDEF_ID)).collect()
 }
 
 pub(super) fn decode(survey: &mut Survey<'_>, directory: &Directory) {
+    const SECTOR_BITS: u8 = 0x3f;
     let at = directory.bytes.start;
     let wanted = survey.memory.get(at + 1..directory.bytes.end).map(checksum);
-    let wrong = wanted.filter(|wanted| survey.memory.byte(at) != Some(*wanted));
-    let verdict = |sum: &[u8]| format!("{:02X}, {}", sum[0], if wrong.is_some() { "wrong" } else { "correct" });
+    let correction = wanted.filter(|wanted| survey.memory.byte(at) != Some(*wanted));
+    let verdict = if correction.is_some() { "wrong" } else { "correct" };
     let mut children = vec![
-        survey.field("Checksum", at, Role::Control, verdict),
-        survey.field("Publisher sector", at + 1, Role::Control, |info| (info[0] & 0x3f).to_string()),
+        survey.field("Checksum", at, Role::Control, |sum| format!("{:02X}, {verdict}", sum[0])),
+        survey.field("Publisher sector", at + 1, Role::Control, |info| (info[0] & SECTOR_BITS).to_string()),
     ];
-    let (mut ndef, mut swapped) = (0, Vec::new());
     for sector in directory.sectors.clone() {
         let entry = directory.entry(sector);
-        children.push(survey.field(format!("Use of sector {sector}"), entry..entry + 2, Role::Type, |id| {
-            let names = [
-                (NDEF_ID, "NDEF"),
-                (FREE_ID, "free"),
-                ([1, 0], "defective"),
-                ([2, 0], "reserved"),
-                (BEYOND_ID, "beyond the memory"),
-            ];
-            ndef += usize::from(id == NDEF_ID);
-            swapped.extend((id == [NDEF_ID[1], NDEF_ID[0]]).then_some(entry));
-            text::name_of(&names, [id[0], id[1]]).map_or(format!("application {:02X}{:02X}", id[1], id[0]), Into::into)
-        }));
+        children.push(survey.field(format!("Use of sector {sector}"), entry..entry + 2, Role::Type, name_of_use));
     }
-    survey.push_group(directory.name, format!("{} for NDEF", text::count(ndef, "sector")), children);
+    let ndef_count = directory.sectors_with(survey.memory, NDEF_ID).count();
+    survey.push_group(directory.name, format!("{} for NDEF", text::count(ndef_count, "sector")), children);
     survey.guard(directory.bytes.clone(), Guard::Capabilities);
-    if let Some(wanted) = wrong {
+    if let Some(wanted) = correction {
         let text = format!("The directory's checksum should be {wanted:02X}.");
         survey.report(Code::MadChecksum, at, text).offer("Correct the checksum", Fix::Patch(vec![(at, wanted)]));
         survey.obstacles.android = Some("the sector directory's checksum is wrong");
     }
-    if let (Some(&entry), 0) = (swapped.first(), ndef) {
-        survey.report(
-            Code::MadByteOrder,
-            entry..entry + 2,
-            "The NDEF identifier is stored as E1 03; it belongs low byte first, as 03 E1.",
-        );
+    if ndef_count == 0 {
+        check_byte_order(survey, directory);
     }
+}
+
+fn name_of_use(id: &[u8]) -> String {
+    match [id[0], id[1]] {
+        NDEF_ID => "NDEF".into(),
+        FREE_ID => "free".into(),
+        DEFECTIVE_ID => "defective".into(),
+        RESERVED_ID => "reserved".into(),
+        BEYOND_ID => "beyond the memory".into(),
+        [low, high] => format!("application {high:02X}{low:02X}"),
+    }
+}
+
+fn check_byte_order(survey: &mut Survey<'_>, directory: &Directory) {
+    let [low, high] = NDEF_ID;
+    let Some(sector) = directory.sectors_with(survey.memory, [high, low]).next() else { return };
+    let entry = directory.entry(sector);
+    let text = "The NDEF identifier is stored as E1 03; it belongs low byte first, as 03 E1.";
+    survey.report(Code::MadByteOrder, entry..entry + 2, text);
 }

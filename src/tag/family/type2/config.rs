@@ -5,8 +5,8 @@ use std::ops::Range;
 use super::mirror::{self, MODE_BITS, START_BITS, active_mirror};
 use super::{Config, Mirroring, PAGE, Spec};
 use crate::field::{Code, Field, Ranges, Role, text};
-use crate::tag::Guard;
 use crate::tag::survey::Survey;
+use crate::tag::{Analysis, Guard};
 
 // Offsets from CFG0.
 pub(crate) const MIRROR: usize = 0;
@@ -44,23 +44,25 @@ pub(super) fn decode(survey: &mut Survey<'_>, spec: &Spec) {
         Config::Unexplained => unexplained_pages(survey, start),
         Config::Counter => survey.push(counter(survey, start)),
         Config::TripleDes => triple_des_pages(survey, start),
-        Config::I2c => {
-            let is_plus = spec.is_i2c_plus();
-            if is_plus {
-                password_pages(survey, start, spec);
-            }
-            let start = start + if is_plus { PASSWORD_PAGES_END } else { 0 };
-            let registers = survey.remainder(&(start..survey.memory.len()).into(), "Registers");
-            survey.push_group("Registers", "of the I2C side, and the second sector", registers);
-            survey.guard(start..usize::MAX, Guard::Factory);
+        Config::I2c if spec.is_i2c_plus() => {
+            password_pages(survey, start, spec);
+            registers(survey, start + PASSWORD_PAGES_END);
         }
+        Config::I2c => registers(survey, start),
     }
-    survey.guard(start..usize::MAX, Guard::Configuration);
+    survey.guard_from(start, Guard::Configuration);
+}
+
+fn registers(survey: &mut Survey<'_>, start: usize) {
+    let registers = survey.remainder(&(start..survey.memory.len()).into(), "Registers");
+    survey.push_group("Registers", "of the I2C side, and the second sector", registers);
+    survey.guard_from(start, Guard::Factory);
 }
 
 /// They may hold keys, and nothing says what a change to them would do.
 fn unexplained_pages(survey: &mut Survey<'_>, start: usize) {
-    let range = start..survey.image.chip.map_or(start, |chip| chip.size).min(survey.memory.len());
+    let end = survey.image.chip.map_or(start, |chip| chip.size);
+    let range = start..end.min(survey.memory.len());
     let holds_something = survey.memory.cells(range.clone()).flatten().any(|byte| byte != 0);
     survey.push(survey.hex("System pages", range.clone(), Role::Control).secret_if(holds_something));
     survey.guard(range, Guard::Factory);
@@ -77,8 +79,15 @@ fn first_protected(survey: &Survey<'_>, at: usize) -> Field {
     })
 }
 
+/// What a password or a key is needed for.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Covers {
+    Writes,
+    ReadsAndWrites,
+}
+
 /// Notes what the password or the key guards, and sums it up. `secret` says which of the two the chip has.
-fn protect(survey: &mut Survey<'_>, auth0: usize, reads_too: bool, secret: &str) -> String {
+fn protect(survey: &mut Survey<'_>, auth0: usize, covers: Covers, secret: &str) -> String {
     let Some(page) = survey.memory.byte(auth0) else {
         survey.out.protected = survey.memory.unknown_ranges();
         return "not read".into();
@@ -88,11 +97,8 @@ fn protect(survey: &mut Survey<'_>, auth0: usize, reads_too: bool, secret: &str)
     if survey.out.protected.is_empty() {
         return format!("no {secret}");
     }
-    let message_end = survey.out.slot.as_ref().and_then(|slot| {
-        let length = survey.out.message.as_ref()?.len();
-        slot.ranges.slice(0..slot.header(length).len() + length).end()
-    });
-    if reads_too && message_end.is_some_and(|end| end > from) {
+    let reads_too = covers == Covers::ReadsAndWrites;
+    if reads_too && message_end(&survey.out).is_some_and(|end| end > from) {
         let text = format!("Reading from page {page} on needs the {secret}, which phones do not have.");
         survey.report(Code::ReadProtected, auth0, text);
         survey.obstacles.block_both("reading the message needs a password or a key");
@@ -101,6 +107,12 @@ fn protect(survey: &mut Survey<'_>, auth0: usize, reads_too: bool, secret: &str)
         survey.report(Code::WriteProtected, auth0, format!("{what} from page {page} on needs the {secret}."));
     }
     format!("{secret} for {}", if reads_too { "reads and writes" } else { "writes" })
+}
+
+fn message_end(analysis: &Analysis) -> Option<usize> {
+    let slot = analysis.slot.as_ref()?;
+    let message = analysis.message.as_ref()?;
+    slot.framed(message.len()).end()
 }
 
 /// Byte 0 of CFG0, which each kind of chip lays out in its own way.
@@ -129,22 +141,20 @@ fn attempt_limit(spec: &Spec, access: u8) -> String {
     }
 }
 
+fn secret_field(survey: &Survey<'_>, label: &'static str, range: Range<usize>) -> Field {
+    let bytes = survey.memory.get(range.clone()).unwrap_or_default();
+    let is_private = bytes.iter().any(|byte| !matches!(byte, 0 | 0xff));
+    let is_zeros = bytes.iter().all(|byte| *byte == 0);
+    let shown = if is_zeros { "always reads as zeros".into() } else { text::spaced(bytes) };
+    survey.field(label, range, Role::Control, |_| shown).secret_if(is_private)
+}
+
 fn password_pages(survey: &mut Survey<'_>, at: usize, spec: &Spec) {
-    let has_mirror = spec.mirroring() != Mirroring::None;
-    let secret = |label, range: Range<usize>| {
-        let is_private =
-            survey.memory.get(range.clone()).is_some_and(|bytes| bytes.iter().any(|byte| !matches!(byte, 0 | 0xff)));
-        let describe = |bytes: &[u8]| {
-            if bytes.iter().all(|byte| *byte == 0) { "always reads as zeros".into() } else { text::spaced(bytes) }
-        };
-        survey.field(label, range, Role::Control, describe).secret_if(is_private)
-    };
+    let page_label = if spec.mirroring() == Mirroring::None { "Reserved" } else { "Mirror page" };
     let children = vec![
         mirror_byte(survey, at + MIRROR, spec.mirroring()),
         survey.hex("Reserved", at + 1, Role::Unused),
-        survey.field(if has_mirror { "Mirror page" } else { "Reserved" }, at + MIRROR_PAGE, Role::Control, |page| {
-            page[0].to_string()
-        }),
+        survey.field(page_label, at + MIRROR_PAGE, Role::Control, |page| page[0].to_string()),
         first_protected(survey, at + AUTH0),
         survey.bits("ACCESS", at + ACCESS, |field, byte| {
             field
@@ -155,12 +165,13 @@ fn password_pages(survey: &mut Survey<'_>, at: usize, spec: &Spec) {
                 .bits(ATTEMPT_LIMIT, "Wrong passwords allowed", attempt_limit(spec, byte))
         }),
         survey.hex("Reserved", at + ACCESS + 1..at + PWD, Role::Unused),
-        secret("Password", at + PWD..at + PACK),
-        secret("Password acknowledge", at + PACK..at + PACK + 2),
+        secret_field(survey, "Password", at + PWD..at + PACK),
+        secret_field(survey, "Password acknowledge", at + PACK..at + PACK + 2),
         survey.hex("Reserved", at + PACK + 2..at + PASSWORD_PAGES_END, Role::Unused),
     ];
     let access = survey.memory.byte(at + ACCESS).unwrap_or(0);
-    let summary = protect(survey, at + AUTH0, access & PROTECT_READS != 0, "password");
+    let covers = if access & PROTECT_READS == 0 { Covers::Writes } else { Covers::ReadsAndWrites };
+    let summary = protect(survey, at + AUTH0, covers, "password");
     survey.push_group("Configuration", summary, children);
     survey.guard(at + PWD..at + PASSWORD_PAGES_END, Guard::Secret);
     if access & CONFIG_LOCK != 0 && spec.config != Config::I2c {
@@ -174,28 +185,36 @@ fn password_pages(survey: &mut Survey<'_>, at: usize, spec: &Spec) {
 }
 
 fn triple_des_pages(survey: &mut Survey<'_>, at: usize) {
-    let (auth0, auth1, key) = (at + PAGE, at + 2 * PAGE, at + 3 * PAGE..at + 7 * PAGE);
+    const WRITES_ONLY: u8 = 0x01;
+    let auth0 = at + PAGE;
+    let auth1 = auth0 + PAGE;
+    let key = auth1 + PAGE..auth1 + 5 * PAGE;
     let has_key = survey.memory.get(key.clone()).is_some_and(|key| key.iter().any(|byte| *byte != 0));
     let children = vec![
         counter(survey, at),
         first_protected(survey, auth0),
         survey.hex("Reserved", auth0 + 1..auth1, Role::Unused),
-        survey.bits("AUTH1", auth1, |field, byte| field.flag(byte, 1, "Only writes are protected")),
+        survey.bits("AUTH1", auth1, |field, byte| field.flag(byte, WRITES_ONLY, "Only writes are protected")),
         survey.hex("Reserved", auth1 + 1..key.start, Role::Unused),
         survey.hex("3DES key", key.clone(), Role::Control).secret_if(has_key),
     ];
     // Tools save these pages as zeros where they could not read them, and AUTH0 cannot be below 3.
     let is_filler = survey.memory.byte(auth0).is_some_and(|page| page < 3);
-    let reads_too = survey.memory.byte(auth1).is_some_and(|byte| byte & 1 == 0);
-    let summary = if is_filler { "probably not read".into() } else { protect(survey, auth0, reads_too, "key") };
+    let covers = match survey.memory.byte(auth1) {
+        Some(byte) if byte & WRITES_ONLY == 0 => Covers::ReadsAndWrites,
+        _ => Covers::Writes,
+    };
+    let summary = if is_filler { "probably not read".into() } else { protect(survey, auth0, covers, "key") };
     survey.push_group("Configuration", summary, children);
     survey.guard(key, Guard::Secret);
 }
 
 fn aes_pages(survey: &mut Survey<'_>, at: usize) {
+    const KEY_LOCK_PAGE: usize = 45;
+    const FIRST_KEY_PAGE: usize = 48;
     let auth0 = at + AUTH0;
-    let key_locks = survey.image.unit_range(45);
-    let keys = 48 * PAGE..survey.memory.len();
+    let key_locks = survey.image.unit_range(KEY_LOCK_PAGE);
+    let keys = FIRST_KEY_PAGE * PAGE..survey.memory.len();
     let has_keys = survey.memory.cells(keys.clone()).flatten().any(|byte| byte != 0);
     let others = [at..auth0, auth0 + 1..key_locks.start, key_locks.end..keys.start];
     let children = vec![
@@ -204,7 +223,7 @@ fn aes_pages(survey: &mut Survey<'_>, at: usize) {
         survey.hex("System pages", others.into_iter().collect::<Ranges>(), Role::Control),
         survey.hex("AES keys", keys.clone(), Role::Control).secret_if(has_keys),
     ];
-    let summary = protect(survey, auth0, false, "key");
+    let summary = protect(survey, auth0, Covers::Writes, "key");
     survey.push_group("Configuration", summary, children);
     survey.guard(key_locks, Guard::Lock);
     survey.guard(keys, Guard::Secret);

@@ -26,7 +26,8 @@ fn known_chip(survey: &mut Survey<'_>, spec: &Spec, declared: Option<usize>) {
     let mut controls = Controls::default();
     if let Some(size) = declared {
         let end = (USER_START + size).min(user_end);
-        let area = Area { ranges: (USER_START..end).into(), spare: (end..user_end).into(), write_limit: user_end };
+        let area =
+            Area { ranges: (USER_START..end).into(), spare: (end..user_end).into(), write_limit: Some(user_end) };
         controls = tlv::decode(survey, area);
         check_size(survey, spec, size, &controls);
     }
@@ -50,7 +51,8 @@ fn unknown_chip(survey: &mut Survey<'_>, declared: Option<usize>) {
         let is_short = end > image.memory.len();
         // What is missing from a partial dump cannot be lock bytes that an edit would hit.
         let write_limit = if is_short && !is_from_reader { end } else { user_end };
-        controls = tlv::decode(survey, Area { write_limit, ..Ranges::from(USER_START..end).into() });
+        let area = Area { ranges: (USER_START..end).into(), spare: Ranges::default(), write_limit: Some(write_limit) };
+        controls = tlv::decode(survey, area);
         if is_short && is_from_reader && image.memory.unknown_ranges().is_empty() {
             let has = image.memory.len().saturating_sub(USER_START);
             let text = format!(
@@ -64,14 +66,16 @@ fn unknown_chip(survey: &mut Survey<'_>, declared: Option<usize>) {
     for lock in &controls.locks {
         locks::decode_declared(survey, lock);
     }
-    survey.guard(user_end..usize::MAX, Guard::Configuration);
+    survey.guard_from(user_end, Guard::Configuration);
 }
 
 /// Every Type 2 chip has user memory as far as page 15. Beyond that, only a sound message shows that a page holds data.
 fn proven_end(survey: &Survey<'_>) -> usize {
     let has_errors = survey.findings.0.iter().any(|finding| finding.severity() == Severity::Error);
-    let is_sound = survey.out.state == State::Message && !has_errors;
-    let message_end = survey.out.message_place.end().filter(|_| is_sound).unwrap_or(0);
+    if survey.out.state != State::Message || has_errors {
+        return STATIC_END;
+    }
+    let message_end = survey.out.message_place.end().unwrap_or(0);
     message_end.next_multiple_of(PAGE).min(user_end(survey.image)).max(STATIC_END)
 }
 
@@ -82,19 +86,21 @@ fn check_size(survey: &mut Survey<'_>, spec: &Spec, declared: usize, controls: &
     let real = user_end - USER_START;
     let has_gap = spec.is_i2c_plus() && spec.has_second_sector();
     let gap = Ranges::from(user_end..survey.memory.len().min(REACHABLE_END));
-    let (code, consequence) = if declared < usual {
-        (Code::CcTooSmall, format!("where {name} has {usual}. Phones will not use the rest."))
-    } else if declared <= real || (has_gap && gap.without(&controls.reserved).is_empty()) {
+    let skips_gap = has_gap && gap.without(&controls.reserved).is_empty();
+    if declared >= usual && (declared <= real || skips_gap) {
         return;
+    }
+    let code = if declared < usual { Code::CcTooSmall } else { Code::CcTooLarge };
+    let consequence = if declared < usual {
+        format!("where {name} has {usual}. Phones will not use the rest.")
     } else if has_gap {
-        (Code::CcTooLarge, "and no TLV keeps the lock and password pages out. A phone may write over them.".into())
+        "and no TLV keeps the lock and password pages out. A phone may write over them.".into()
     } else {
-        (Code::CcTooLarge, format!("but {name} has {real}. A phone may write past its end."))
+        format!("but {name} has {real}. A phone may write past its end.")
     };
+    let fix = Fix::Patch(vec![(CC_SIZE, spec.cc_size)]);
     let text = format!("The capability container declares {declared} bytes, {consequence}");
-    survey
-        .report(code, CC_SIZE, text)
-        .offer(format!("Declare {usual} bytes"), Fix::Patch(vec![(CC_SIZE, spec.cc_size)]));
+    survey.report(code, CC_SIZE, text).offer(format!("Declare {usual} bytes"), fix);
 }
 
 /// The GET_VERSION answer, byte by byte.

@@ -46,16 +46,16 @@ pub(super) fn decode(survey: &mut Survey<'_>, spec: &Spec, declared: &[LockContr
 
 fn check_declared(survey: &mut Survey<'_>, spec: &Spec, declared: &[LockControl], real: Option<usize>) {
     for lock in declared.iter().filter(|lock| real != Some(lock.bytes.start)) {
-        let truth = real.map_or("has none".into(), |real| format!("has them at {}", survey.image.place(real)));
+        let truth = match real {
+            Some(real) => format!("has them at {}", survey.image.place(real)),
+            None => "has none".into(),
+        };
         let claim = survey.image.place(lock.bytes.start);
         let text = format!(
             "The Lock Control TLV puts the lock bits at {claim}, but this chip {truth}. A phone that locks the tag would set the wrong bytes."
         );
-        let (label, bytes) = if spec.lead.is_empty() {
-            ("Replace it with padding", &[tlv::NULL; 5][..])
-        } else {
-            ("Use the chip's own", spec.lead)
-        };
+        let label = if spec.lead.is_empty() { "Replace it with padding" } else { "Use the chip's own" };
+        let bytes = if spec.lead.is_empty() { &[tlv::NULL; 5] } else { spec.lead };
         let fix = Fix::Patch(lock.tlv.offsets().zip(bytes.iter().copied()).collect());
         survey.report(Code::LockTlvMismatch, lock.value.clone(), text).offer(label, fix);
     }
@@ -130,7 +130,8 @@ fn freeze_in_front_fields(survey: &Survey<'_>, at: usize, spans: &[Span]) -> Vec
 
 /// On a chip that is not in the table, the Lock Control TLV is all there is to go by.
 pub(super) fn decode_declared(survey: &mut Survey<'_>, lock: &LockControl) {
-    note_locked(survey, lock.bytes.start, &spans(0..lock.bits, lock.bytes_per_bit, lock.bytes.start));
+    let spans = spans(0..lock.bits, lock.bytes_per_bit, lock.bytes.start);
+    note_locked(survey, lock.bytes.start, &spans);
     let unexplained = field::uncovered(&survey.out.tree, &lock.bytes.clone().into());
     survey.push(survey.hex("Dynamic lock bits", unexplained, Role::Control));
     survey.guard(lock.bytes.clone(), Guard::Lock);
