@@ -2,33 +2,43 @@
 
 use super::model::Model;
 use crate::tag::Key;
-use crate::tag::family::classic::access::{Access, KeyType};
+use crate::tag::family::classic::access::KeyType;
 use crate::tag::family::classic::{self, BLOCK};
+
+#[derive(Clone, Copy)]
+pub(super) struct OpenSector {
+    sector: usize,
+    /// The key that opened it.
+    key_type: KeyType,
+}
 
 impl Model {
     pub fn authenticate(&mut self, block: usize, key_type: KeyType, key: Option<Key>) -> Option<()> {
         let sector = classic::sector_of(block * BLOCK);
         self.attempt(|tag| {
-            let stored = tag.image.memory.array(classic::trailer(sector) + key_type.offset());
-            tag.open_sector = (stored.is_some() && stored == key).then_some((sector, key_type));
-            tag.open_sector.map(drop)
+            let stored: Key = tag.image.memory.array(classic::trailer(sector) + key_type.offset())?;
+            if key != Some(stored) {
+                return None;
+            }
+            tag.open_sector = Some(OpenSector { sector, key_type });
+            Some(())
         })
     }
 
-    /// The access bits that govern a block, and the key that its sector was opened with.
-    fn opened(&self, block: usize) -> Option<(Access, KeyType)> {
-        let (sector, key_type) =
-            self.open_sector.filter(|(sector, _)| classic::sector_range(*sector).contains(&(block * BLOCK)))?;
-        Some((classic::access(&self.image.memory, sector)?, key_type))
+    /// The open sector, if `offset` lies in it.
+    fn opened(&self, offset: usize) -> Option<OpenSector> {
+        self.open_sector.filter(|open| classic::sector_range(open.sector).contains(&offset))
     }
 
     pub fn classic_read(&self, block: usize) -> Option<Vec<u8>> {
         let at = block * BLOCK;
-        let (access, _) = self
-            .opened(block)
-            .filter(|(access, key_type)| access.readers(classic::access_group(at)).contains(key_type))?;
+        let open = self.opened(at)?;
+        let access = classic::access(&self.image.memory, open.sector)?;
+        if !access.readers(classic::access_group(at)).contains(&open.key_type) {
+            return None;
+        }
         let mut data = self.image.memory.get(at..at + BLOCK)?.to_vec();
-        if at == classic::trailer(classic::sector_of(at)) {
+        if at == classic::trailer(open.sector) {
             data[..classic::ACCESS].fill(0);
             if !access.exposes_key_b() {
                 data[KeyType::B.offset()..].fill(0);
@@ -38,10 +48,14 @@ impl Model {
     }
 
     pub fn classic_write(&mut self, block: usize, data: &[u8]) -> Option<()> {
-        let (access, key_type) = self.opened(block).filter(|_| block > 0 && data.len() == BLOCK)?;
-        access
-            .writers(classic::access_group(block * BLOCK))
-            .contains(&key_type)
-            .then(|| self.image.memory.write(block * BLOCK, data))
+        let at = block * BLOCK;
+        let open = self.opened(at)?;
+        let access = classic::access(&self.image.memory, open.sector)?;
+        let may_write = access.writers(classic::access_group(at)).contains(&open.key_type);
+        if !may_write || block == 0 || data.len() != BLOCK {
+            return None;
+        }
+        self.image.memory.write(at, data);
+        Some(())
     }
 }

@@ -1,11 +1,14 @@
 //! A simulated reader with simulated tags. It answers APDUs behind the same trait as PC/SC.
 
 mod classic;
+mod desfire;
 mod model;
 mod reader;
 pub(crate) mod tags;
 mod type2;
+mod type3;
 mod type4;
+mod type5;
 
 use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
@@ -27,7 +30,9 @@ struct Desk {
 /// A handle on the simulation. Clones share it, so that one can be the backend while another moves the tags.
 #[derive(Clone)]
 pub(crate) struct Demo {
-    desk: Arc<(Mutex<Desk>, Condvar)>,
+    desk: Arc<Mutex<Desk>>,
+    /// Signalled when a tag is placed or lifted.
+    moved: Arc<Condvar>,
     name: &'static str,
     seen: Option<u32>,
 }
@@ -40,11 +45,11 @@ impl Demo {
     /// A reader that speaks the dialect which goes with `name`.
     pub fn posing_as(name: &'static str) -> Self {
         let desk = Desk { reader: Reader::new(name), tags: Vec::new(), placed: None, events: 0 };
-        Self { desk: Arc::new((Mutex::new(desk), Condvar::new())), name, seen: None }
+        Self { desk: Arc::new(Mutex::new(desk)), moved: Arc::default(), name, seen: None }
     }
 
     fn desk(&self) -> MutexGuard<'_, Desk> {
-        self.desk.0.lock().unwrap_or_else(PoisonError::into_inner)
+        self.desk.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
     /// Gives the number by which the tag is placed.
@@ -62,7 +67,7 @@ impl Demo {
         for tag in &mut desk.tags {
             tag.select();
         }
-        self.desk.1.notify_all();
+        self.moved.notify_all();
     }
 
     /// Places one more tag of a kind, with a UID of its own.
@@ -115,8 +120,8 @@ impl Demo {
 
 impl Backend for Demo {
     fn slots(&mut self, timeout: Duration) -> Result<Vec<Slot>, Failure> {
-        let waited = self.desk.1.wait_timeout_while(self.desk(), timeout, |desk| Some(desk.events) == self.seen);
-        let desk = waited.unwrap_or_else(PoisonError::into_inner).0;
+        let waited = self.moved.wait_timeout_while(self.desk(), timeout, |desk| Some(desk.events) == self.seen);
+        let (desk, _) = waited.unwrap_or_else(PoisonError::into_inner);
         let slot =
             Slot { name: self.name.into(), atr: desk.placed.map(|tag| desk.tags[tag].atr()), events: desk.events };
         drop(desk);

@@ -1,7 +1,8 @@
-//! A simulated tag: its image, its state, and the simpler families' commands. `None` is a refusal.
+//! A simulated tag: its image, its state, and which family's commands it takes. `None` is a refusal.
 
+use super::classic::OpenSector;
+use super::type2::{READ, WRITE};
 use crate::reader::atr;
-use crate::tag::family::classic::access::KeyType;
 use crate::tag::{Fact, FileRole, Image, Layout};
 
 pub(super) struct Model {
@@ -12,7 +13,7 @@ pub(super) struct Model {
     pub is_deaf: bool,
     pub is_unlocked: bool,
     pub wrong_passwords: usize,
-    pub open_sector: Option<(usize, KeyType)>,
+    pub open_sector: Option<OpenSector>,
     /// A DESFire's application exists before its files do.
     pub has_application: bool,
     pub in_application: bool,
@@ -53,18 +54,23 @@ impl Model {
     }
 
     pub fn atr(&self) -> Vec<u8> {
-        match (self.image.layout, self.image.memory.len()) {
-            (Layout::Type1, _) => atr::for_storage(3, 0x30),
-            (Layout::Type2, _) => atr::for_storage(3, 3),
-            (Layout::Classic, size) => atr::for_storage(
-                3,
-                [(320, 0x26), (1024, 1), (2048, 0x36)]
-                    .into_iter()
-                    .find(|(known, _)| *known == size)
-                    .map_or(2, |(_, name)| name),
-            ),
-            (Layout::Type3, _) => atr::for_storage(0x11, 0x3b),
-            (Layout::Type5, _) => atr::for_storage(0x0b, 0x14),
+        const TYPE_A: u8 = 0x03;
+        const VICINITY: u8 = 0x0b;
+        const FELICA: u8 = 0x11;
+        match self.image.layout {
+            Layout::Type1 => atr::for_storage(TYPE_A, 0x30),
+            Layout::Type2 => atr::for_storage(TYPE_A, 0x03),
+            Layout::Classic => {
+                let name = match self.image.memory.len() {
+                    320 => 0x26,
+                    1024 => 0x01,
+                    2048 => 0x36,
+                    _ => 0x02,
+                };
+                atr::for_storage(TYPE_A, name)
+            }
+            Layout::Type3 => atr::for_storage(FELICA, 0x3b),
+            Layout::Type5 => atr::for_storage(VICINITY, 0x14),
             _ if self.image.fact(Fact::Version).is_some() => atr::with_historical(&[0x80]),
             _ => atr::with_historical(&[]),
         }
@@ -87,20 +93,27 @@ impl Model {
         result
     }
 
-    fn unit(&self, unit: usize) -> Option<Vec<u8>> {
+    pub fn unit(&self, unit: usize) -> Option<Vec<u8>> {
         self.image.memory.get(self.image.unit_range(unit)).map(<[u8]>::to_vec)
     }
 
-    fn set_unit(&mut self, unit: usize, data: &[u8]) -> Option<()> {
+    pub fn set_unit(&mut self, unit: usize, data: &[u8]) -> Option<()> {
         let is_locked = self.image.fact(Fact::BlockLocks).and_then(|locks| locks.get(unit)) == Some(&1);
-        self.unit(unit).filter(|old| old.len() == data.len() && !is_locked)?;
+        let old = self.unit(unit)?;
+        if is_locked || old.len() != data.len() {
+            return None;
+        }
         self.image.memory.write(unit * self.image.unit, data);
         Some(())
     }
 
     pub fn read(&mut self, unit: usize, length: usize) -> Option<Vec<u8>> {
         self.attempt(|tag| match tag.image.layout {
-            Layout::Type2 => Some(tag.type2_command(&[0x30, u8::try_from(unit).ok()?])?.get(..length)?.to_vec()),
+            Layout::Type2 => {
+                let page = u8::try_from(unit).ok()?;
+                let pages = tag.type2_command(&[READ, page])?;
+                pages.get(..length).map(<[u8]>::to_vec)
+            }
             Layout::Classic => tag.classic_read(unit),
             Layout::Type1 | Layout::Type3 | Layout::Type5 => tag.unit(unit),
             _ => None,
@@ -109,7 +122,11 @@ impl Model {
 
     pub fn write(&mut self, unit: usize, data: &[u8]) -> Option<()> {
         self.attempt(|tag| match tag.image.layout {
-            Layout::Type2 => tag.type2_command(&[&[0xa2, u8::try_from(unit).ok()?], data].concat()).map(drop),
+            Layout::Type2 => {
+                let page = u8::try_from(unit).ok()?;
+                tag.type2_command(&[&[WRITE, page], data].concat())?;
+                Some(())
+            }
             Layout::Classic => tag.classic_write(unit, data),
             Layout::Type3 | Layout::Type5 => tag.set_unit(unit, data),
             _ => None,
@@ -119,60 +136,9 @@ impl Model {
     pub fn native(&mut self, frame: &[u8]) -> Option<Vec<u8>> {
         self.attempt(|tag| match tag.image.layout {
             Layout::Type2 => tag.type2_command(frame),
-            Layout::Type3 => tag.felica_command(frame).map(|answer| [&[answer.len() as u8 + 1], &answer[..]].concat()),
-            Layout::Type5 => {
-                Some(tag.vicinity_command(frame).map_or(vec![1, 1], |answer| [&[0], &answer[..]].concat()))
-            }
+            Layout::Type3 => tag.felica_command(frame),
+            Layout::Type5 => Some(tag.vicinity_command(frame)),
             _ => None,
         })
-    }
-
-    fn felica_command(&mut self, frame: &[u8]) -> Option<Vec<u8>> {
-        let idm = self.uid_on_air();
-        if let [_, 0x00, ..] = frame {
-            return Some([&[0x01], &idm[..], &[0, 0xf1, 0, 0, 0, 1, 0x43, 0]].concat());
-        }
-        let (code, count) = (*frame.get(1)?, *frame.get(13)?);
-        let (list, data) = frame.get(14..)?.split_at_checked(usize::from(count) * 2)?;
-        let mut blocks = list.chunks(2).map(|element| usize::from(element[1]));
-        let result = match code {
-            0x06 => blocks
-                .map(|block| self.unit(block))
-                .collect::<Option<Vec<_>>>()
-                .map(|blocks| [vec![count], blocks.concat()].concat()),
-            _ => self.set_unit(blocks.next()?, data).map(|()| Vec::new()),
-        };
-        Some([vec![code + 1], idm, result.map_or(vec![0x01, 0xa8], |data| [vec![0, 0], data].concat())].concat())
-    }
-
-    fn units(&self, first: usize, more: usize) -> Option<Vec<u8>> {
-        let units: Option<Vec<_>> = (first..=first + more).map(|unit| self.unit(unit)).collect();
-        Some(units?.concat())
-    }
-
-    fn vicinity_command(&mut self, frame: &[u8]) -> Option<Vec<u8>> {
-        let long = |low: u8, high: u8| usize::from(u16::from_le_bytes([low, high]));
-        match *frame {
-            [_, 0x20, block] => self.unit(block.into()),
-            [_, 0x23, first, more] => self.units(first.into(), more.into()),
-            [_, 0x30..=0x3f, ..] if self.image.unit_count() <= 256 => None,
-            [_, 0x30, low, high] => self.unit(long(low, high)),
-            [_, 0x31, low, high, ref data @ ..] => self.set_unit(long(low, high), data).map(|()| Vec::new()),
-            [_, 0x33, low, high, more_low, more_high] => self.units(long(low, high), long(more_low, more_high)),
-            [_, 0x2b] => {
-                let size = u8::try_from(self.image.unit_count() - 1).map(|last| vec![last, 3]).unwrap_or_default();
-                Some(
-                    [vec![if size.is_empty() { 0x0b } else { 0x0f }], self.uid_on_air(), vec![0, 0], size, vec![1]]
-                        .concat(),
-                )
-            }
-            [_, 0x2c, first, last] => Some(
-                self.image
-                    .stated_fact(Fact::BlockLocks, self.image.unit_count())
-                    .get(first.into()..=usize::from(first) + usize::from(last))?
-                    .to_vec(),
-            ),
-            _ => None,
-        }
     }
 }

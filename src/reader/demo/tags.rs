@@ -65,7 +65,8 @@ pub(crate) fn tag(chip: &'static Chip, serial: u32, message: Option<&[u8]>) -> I
         let part = [4, kind, 1, 0x33, 0, storage, 5];
         image.set_fact(Fact::Version, &[&part[..], &part, &image.uid().unwrap_or_default(), &[0; 7]].concat());
     }
-    message.and_then(|message| image.with_message(&Analysis::of(&image), message)).unwrap_or(image)
+    let Some(message) = message else { return image };
+    image.with_message(&Analysis::of(&image), message).unwrap_or(image)
 }
 
 impl DemoTag {

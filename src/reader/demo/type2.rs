@@ -7,21 +7,18 @@ use crate::tag::family::type2::config::{ACCESS, AUTH0, COUNTER_ON, PACK, PROTECT
 use crate::tag::family::type2::{self, Config, PAGE};
 use crate::tag::{Analysis, Chip, Fact, Guard};
 
+pub(super) const READ: u8 = 0x30;
+pub(super) const WRITE: u8 = 0xa2;
+const GET_VERSION: u8 = 0x60;
+const FAST_READ: u8 = 0x3a;
+const READ_SIG: u8 = 0x3c;
+const READ_CNT: u8 = 0x39;
+const PWD_AUTH: u8 = 0x1b;
 const ACK: u8 = 0x0a;
 
 impl Model {
     fn config(&self, offset: usize) -> Option<u8> {
         self.image.memory.byte(self.image.chip.and_then(Chip::password_config)? + offset)
-    }
-
-    /// The first page that is out of reach.
-    fn limit(&self, is_write: bool) -> usize {
-        let hides_key =
-            !is_write && self.image.chip.and_then(Chip::type2).is_some_and(|spec| spec.config == Config::TripleDes);
-        let pages = self.image.unit_count() - if hides_key { 4 } else { 0 };
-        let is_guarded =
-            !self.is_unlocked && (is_write || self.config(ACCESS).is_some_and(|access| access & PROTECT_READS != 0));
-        self.config(AUTH0).filter(|_| is_guarded).map_or(pages, |first| pages.min(first.into()))
     }
 
     /// The memory as reads show it.
@@ -43,30 +40,63 @@ impl Model {
     }
 
     pub fn type2_command(&mut self, frame: &[u8]) -> Option<Vec<u8>> {
-        let (version, end) = (self.image.fact(Fact::Version).map(<[u8]>::to_vec), self.limit(false) * PAGE);
+        let version = self.image.fact(Fact::Version);
+        let end = self.read_limit() * PAGE;
         let start = frame.get(1).map_or(0, |page| usize::from(*page) * PAGE);
         match *frame {
-            [0x30, _] if start < end => {
-                Some(self.shown()[..end].iter().cycle().skip(start).take(4 * PAGE).copied().collect())
+            [READ, _] if start < end => {
+                let shown = self.shown();
+                let wrapping = shown[..end].iter().cycle();
+                Some(wrapping.skip(start).take(4 * PAGE).copied().collect())
             }
-            [0xa2, page, a, b, c, d] if (2..self.limit(true)).contains(&page.into()) => {
-                self.write_page(start, [a, b, c, d])
+            [WRITE, page, ref data @ ..] if (2..self.write_limit()).contains(&page.into()) => {
+                self.write_page(start, data.try_into().ok()?)
             }
             _ if version.is_none() => None,
-            [0x60] => version,
-            [0x3a, first, last] if first <= last => {
-                Some(self.shown()[..end].get(start..(usize::from(last) + 1) * PAGE)?.to_vec())
+            [GET_VERSION] => version.map(<[u8]>::to_vec),
+            [FAST_READ, first, last] if first <= last => {
+                let wanted = start..(usize::from(last) + 1) * PAGE;
+                self.shown()[..end].get(wanted).map(<[u8]>::to_vec)
             }
-            [0x3c, 0] => Some(self.image.stated_fact(Fact::Signature, 32)),
-            [0x39, _] => self.config(ACCESS).filter(|access| access & COUNTER_ON != 0).map(|_| vec![1, 0, 0]),
-            [0x1b, ref password @ ..] => {
-                self.is_unlocked =
-                    (0..PAGE).map(|index| self.config(PWD + index)).eq(password.iter().copied().map(Some));
-                self.wrong_passwords += usize::from(!self.is_unlocked);
-                [PACK, PACK + 1].into_iter().map(|at| self.config(at).filter(|_| self.is_unlocked)).collect()
-            }
+            [READ_SIG, 0] => Some(self.image.stated_fact(Fact::Signature, 32)),
+            [READ_CNT, _] if self.has_setting(COUNTER_ON) => Some(vec![1, 0, 0]),
+            [PWD_AUTH, ref password @ ..] => self.try_password(password),
             _ => None,
         }
+    }
+
+    fn has_setting(&self, bit: u8) -> bool {
+        self.config(ACCESS).is_some_and(|access| access & bit != 0)
+    }
+
+    /// The first page that cannot be written.
+    fn write_limit(&self) -> usize {
+        let pages = self.image.unit_count();
+        match self.config(AUTH0) {
+            Some(first_guarded) if !self.is_unlocked => pages.min(first_guarded.into()),
+            _ => pages,
+        }
+    }
+
+    /// The first page that cannot be read.
+    fn read_limit(&self) -> usize {
+        const KEY_PAGES: usize = 4;
+        if self.has_setting(PROTECT_READS) {
+            return self.write_limit();
+        }
+        let hides_key = self.image.chip.and_then(Chip::type2).is_some_and(|spec| spec.config == Config::TripleDes);
+        let pages = self.image.unit_count();
+        if hides_key { pages - KEY_PAGES } else { pages }
+    }
+
+    fn try_password(&mut self, password: &[u8]) -> Option<Vec<u8>> {
+        let own: Option<Vec<u8>> = (PWD..PWD + PAGE).map(|offset| self.config(offset)).collect();
+        self.is_unlocked = own.as_deref() == Some(password);
+        if !self.is_unlocked {
+            self.wrong_passwords += 1;
+            return None;
+        }
+        Some(vec![self.config(PACK)?, self.config(PACK + 1)?])
     }
 
     fn write_page(&mut self, start: usize, page: [u8; PAGE]) -> Option<Vec<u8>> {

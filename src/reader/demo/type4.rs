@@ -1,4 +1,6 @@
-//! A simulated Type 4 card, with enough of DESFire's own commands to be formatted.
+//! A simulated Type 4 card.
+
+use std::ops::Range;
 
 use super::model::Model;
 use crate::field::text;
@@ -6,82 +8,98 @@ use crate::reader::ber;
 use crate::reader::link::OK;
 
 use crate::tag::family::type4::{Capabilities, Spec};
-use crate::tag::{Fact, FileRole, Kind, Layout, TagFile};
+use crate::tag::{FileRole, Kind, Layout};
 
+const DESFIRE_CLASS: u8 = 0x90;
+const SELECT: u8 = 0xa4;
+const BY_NAME: u8 = 0x04;
+const READ: u8 = 0xb0;
+const LONG_READ: u8 = 0xb1;
+const WRITE: u8 = 0xd6;
+const LONG_WRITE: u8 = 0xd7;
+const OFFSET_OBJECT: u8 = 0x54;
+const DATA_OBJECT: u8 = 0x53;
+const CC_FILE: [u8; 2] = [0xe1, 0x03];
+
+const UNSUPPORTED: [u8; 2] = [0x6a, 0x81];
+const NO_ANSWER: [u8; 2] = [0x63, 0x00];
 const NOT_FOUND: [u8; 2] = [0x6a, 0x82];
 const REFUSED: [u8; 2] = [0x69, 0x82];
 
 impl Model {
     pub fn iso_command(&mut self, apdu: &[u8]) -> Vec<u8> {
-        let (Layout::Type4, &[class, instruction, p1, p2, length, ref rest @ ..]) = (self.image.layout, apdu) else {
-            return vec![0x6a, 0x81];
-        };
+        let &[class, instruction, p1, p2, length, ref rest @ ..] = apdu else { return UNSUPPORTED.into() };
+        if self.image.layout != Layout::Type4 {
+            return UNSUPPORTED.into();
+        }
         if self.is_deaf {
-            return vec![0x63, 0x00];
+            return NO_ANSWER.into();
         }
         let data = rest.get(..length.into()).unwrap_or_default();
-        if class == 0x90 {
-            return self
-                .desfire_command(instruction, data)
-                .map_or(vec![0x6e, 0], |(data, status)| [data, vec![0x91, status]].concat());
+        if class == DESFIRE_CLASS {
+            return self.desfire_command(instruction, data);
         }
-        let cc = Capabilities::parse(self.image.memory.known_from(0));
-        let is_old = cc.is_some_and(|cc| cc.version < 0x20);
-        let found = match (instruction, p1) {
-            (0xa4, 4) => {
-                self.file = None;
-                self.in_application = self.has_application && data.last() == Some(&u8::from(!is_old));
-                self.in_application
-            }
-            (0xa4, _) => {
-                let files = [(Some([0xe1, 0x03]), FileRole::Capabilities), (cc.map(|cc| cc.file.id), FileRole::Ndef)];
-                let named = files.into_iter().find(|(id, _)| id.is_some_and(|id| id == data));
-                self.file = named.filter(|_| self.in_application && (p2 == 0) == is_old).map(|(_, role)| role);
-                self.file.is_some()
-            }
-            _ => {
-                return self
-                    .file_command(cc, [instruction, p1, p2, length], rest)
-                    .map_or(REFUSED.into(), |data| [&data[..], &OK].concat());
-            }
-        };
-        if found { OK } else { NOT_FOUND }.into()
+        if instruction == SELECT {
+            let is_found = if p1 == BY_NAME { self.select_application(data) } else { self.select_file(p2, data) };
+            return if is_found { OK.into() } else { NOT_FOUND.into() };
+        }
+        match self.file_command([instruction, p1, p2, length], rest) {
+            Some(data) => [&data[..], &OK].concat(),
+            None => REFUSED.into(),
+        }
     }
 
-    fn file_command(
-        &mut self,
-        cc: Option<Capabilities>,
-        [instruction, p1, p2, length]: [u8; 4],
-        rest: &[u8],
-    ) -> Option<Vec<u8>> {
+    fn cc(&self) -> Option<Capabilities> {
+        Capabilities::parse(self.image.memory.known_from(0))
+    }
+
+    fn has_first_mapping(&self) -> bool {
+        self.cc().is_some_and(|cc| cc.version < 0x20)
+    }
+
+    fn select_application(&mut self, name: &[u8]) -> bool {
+        let last_byte = if self.has_first_mapping() { 0x00 } else { 0x01 };
+        self.file = None;
+        self.in_application = self.has_application && name.last() == Some(&last_byte);
+        self.in_application
+    }
+
+    fn select_file(&mut self, mode: u8, id: &[u8]) -> bool {
+        let is_right_mode = (mode == 0) == self.has_first_mapping();
+        self.file = if !self.in_application || !is_right_mode {
+            None
+        } else if id == CC_FILE {
+            Some(FileRole::Capabilities)
+        } else if self.cc().is_some_and(|cc| cc.file.id == id) {
+            Some(FileRole::Ndef)
+        } else {
+            None
+        };
+        self.file.is_some()
+    }
+
+    fn file_command(&mut self, [instruction, p1, p2, length]: [u8; 4], body: &[u8]) -> Option<Vec<u8>> {
+        const DATA_HEADER: usize = 3;
         let file = self.image.file(self.file?)?;
-        let object = |wanted| ber::find(rest, wanted);
-        let start = file.start
-            + if instruction & 1 == 0 { text::big_endian(&[p1, p2]) } else { text::big_endian(object(0x54)?) };
-        // ST's chips refuse to read past their message.
-        let is_st = self.image.chip.is_some_and(|chip| matches!(chip.kind, Kind::Type4(Spec::StProduct(_))));
-        let readable_end = match self.image.memory.get(file.start..file.start + 2) {
-            Some(length) if is_st && self.file == Some(FileRole::Ndef) => {
-                file.end.min(file.start + 2 + text::big_endian(length))
-            }
-            _ => file.end,
+        let offset = match instruction {
+            LONG_READ | LONG_WRITE => text::big_endian(ber::find(body, OFFSET_OBJECT)?),
+            _ => text::big_endian(&[p1, p2]),
         };
-        let read = |count: usize| {
-            let is_allowed = start + count <= readable_end && cc.is_none_or(|cc| count <= cc.most_read);
-            self.image.memory.get(start..start + count).filter(|_| is_allowed).map(<[u8]>::to_vec)
-        };
+        let start = file.start + offset;
         match instruction {
-            0xb0 => read(length.into()),
-            0xb1 => read(usize::from(*rest.last()?).checked_sub(3)?)
-                .map(|data| [vec![0x53, 0x81, data.len() as u8], data].concat()),
-            0xd6 | 0xd7 => {
-                let data = if instruction == 0xd6 { rest } else { object(0x53)? };
-                cc.filter(|cc| {
-                    self.file == Some(FileRole::Ndef)
-                        && cc.file.write == 0
-                        && rest.len() <= cc.most_written
-                        && start + data.len() <= file.end
-                })?;
+            READ => self.read_file(&file, start, length.into()),
+            LONG_READ => {
+                let count = usize::from(*body.last()?).checked_sub(DATA_HEADER)?;
+                let data = self.read_file(&file, start, count)?;
+                Some([vec![DATA_OBJECT, 0x81, data.len() as u8], data].concat())
+            }
+            WRITE | LONG_WRITE => {
+                let data = if instruction == WRITE { body } else { ber::find(body, DATA_OBJECT)? };
+                let cc = self.cc()?;
+                let is_writable = self.file == Some(FileRole::Ndef) && cc.file.write == 0;
+                if !is_writable || body.len() > cc.most_written || start + data.len() > file.end {
+                    return None;
+                }
                 self.image.memory.write(start, data);
                 Some(Vec::new())
             }
@@ -89,41 +107,23 @@ impl Model {
         }
     }
 
-    fn desfire_command(&mut self, code: u8, data: &[u8]) -> Option<(Vec<u8>, u8)> {
-        const EXISTS: u8 = 0xde;
-        const DENIED: u8 = 0x9d;
-        let version = self.image.fact(Fact::Version)?.to_vec();
-        let status = match (code, data) {
-            (0x60 | 0xaf, _) => {
-                let number = if code == 0x60 { 0 } else { self.version_part? + 1 };
-                self.version_part = Some(number);
-                let part = [0..7, 7..14, 14..version.len()].get(number)?.clone();
-                return Some((version.get(part)?.to_vec(), if number < 2 { 0xaf } else { 0 }));
+    fn read_file(&self, file: &Range<usize>, start: usize, count: usize) -> Option<Vec<u8>> {
+        let is_too_long = self.cc().is_some_and(|cc| count > cc.most_read);
+        if is_too_long || start + count > self.readable_end(file) {
+            return None;
+        }
+        self.image.memory.get(start..start + count).map(<[u8]>::to_vec)
+    }
+
+    /// ST's chips refuse to read past their message.
+    fn readable_end(&self, file: &Range<usize>) -> usize {
+        let is_st = self.image.chip.is_some_and(|chip| matches!(chip.kind, Kind::Type4(Spec::StProduct(_))));
+        let message_start = file.start + 2;
+        match self.image.memory.get(file.start..message_start) {
+            Some(length) if is_st && self.file == Some(FileRole::Ndef) => {
+                file.end.min(message_start + text::big_endian(length))
             }
-            (0x5a, id) => {
-                self.in_application = self.has_application && id != [0, 0, 0];
-                0
-            }
-            (0xca, _) if self.has_application => EXISTS,
-            (0xca, _) => {
-                self.has_application = true;
-                0
-            }
-            _ if !self.in_application => DENIED,
-            (0xcd, &[number, ..]) if usize::from(number) <= self.image.files.len() => EXISTS,
-            (0xcd, &[number, _, _, _, _, _, ref size @ ..]) => {
-                let size = text::little_endian(size).min(0x10000);
-                self.image.files.push(if number == 1 { TagFile::capabilities(size) } else { TagFile::ndef(size) });
-                self.image.memory.extend(vec![Some(0); size]);
-                0
-            }
-            (0x3d, &[number, _, _, _, _, _, _, ref bytes @ ..]) => {
-                let file = self.image.file(if number == 1 { FileRole::Capabilities } else { FileRole::Ndef })?;
-                self.image.memory.write(file.start, bytes);
-                0
-            }
-            _ => 0x1c,
-        };
-        Some((Vec::new(), status))
+            _ => file.end,
+        }
     }
 }
