@@ -1,5 +1,7 @@
 //! The ATR that a reader makes up for a tag. It tells the family, and can be trusted for little more.
 
+use crate::tag::family::xor;
+
 const STORAGE_CARD: [u8; 8] = [0x80, 0x4f, 0x0c, 0xa0, 0x00, 0x00, 0x03, 0x06];
 /// How an SCL3711 begins the historical bytes that it makes up for a FeliCa.
 const SCM_FELICA: [u8; 3] = [0x04, 0x43, 0xfd];
@@ -64,7 +66,7 @@ pub(super) fn for_storage(standard: u8, name: u16) -> Vec<u8> {
 
 pub(super) fn with_historical(historical: &[u8]) -> Vec<u8> {
     let body = [&[0x80 | historical.len() as u8, 0x80, 0x01], historical].concat();
-    [&[0x3b], &body[..], &[crate::tag::family::xor(&body)]].concat()
+    [&[0x3b], &body[..], &[xor(&body)]].concat()
 }
 
 #[cfg(test)]

@@ -44,7 +44,7 @@ fn slot(state: &ReaderState) -> Slot {
     let is_present = state.event_state().contains(State::PRESENT) && !state.event_state().contains(State::MUTE);
     Slot {
         name: state.name().to_string_lossy().into_owned(),
-        atr: is_present.then(|| state.atr().to_vec()),
+        atr: if is_present { Some(state.atr().to_vec()) } else { None },
         events: state.event_count(),
     }
 }
@@ -102,11 +102,13 @@ impl Backend for Pcsc {
     }
 }
 
+type PendingCard = Receiver<Result<Card, Error>>;
+
 struct Connection {
     reader: CString,
     card: Option<Card>,
     /// A connect that another program's transaction is holding up.
-    pending: Option<Receiver<Result<Card, Error>>>,
+    pending: Option<PendingCard>,
 }
 
 /// Begins a transaction that lasts until the card is disconnected. Only pcsc-lite keeps one over a reconnect.
@@ -134,7 +136,7 @@ fn connect(reader: &CString) -> Result<Card, Error> {
 }
 
 /// PC/SC waits for another program's transaction without a limit, so that wait gets a thread that can be left behind.
-fn connect_aside(reader: CString) -> Result<Receiver<Result<Card, Error>>, Failure> {
+fn connect_aside(reader: CString) -> Result<PendingCard, Failure> {
     let (sender, receiver) = sync_channel(0);
     let thread = std::thread::Builder::new().spawn(move || {
         if let Err(SendError(Ok(unwanted))) = sender.send(connect(&reader)) {

@@ -8,7 +8,7 @@ use super::driver::{self, Driver};
 use super::link::{Line, Link};
 use crate::field::Ranges;
 use crate::tag::plan::{Job, Plan};
-use crate::tag::{Analysis, Fact, Image};
+use crate::tag::{Analysis, Fact, FileRole, Image};
 
 /// How much of a tag to read.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -16,6 +16,8 @@ pub(crate) enum Scope {
     Message,
     /// What planning and backing up need for a message of this many bytes.
     Write(usize),
+    /// What they need for a job that may write anywhere.
+    WriteAnywhere,
     Everything,
 }
 
@@ -106,9 +108,7 @@ impl<'a> Session<'a> {
         match (scope, &analysis.slot) {
             (Scope::Message, _) => None,
 
-            (Scope::Write(length), Some(slot))
-                if !self.image.layout.family().reads_all_before_writing() && length != usize::MAX =>
-            {
+            (Scope::Write(length), Some(slot)) if !self.image.layout.family().reads_all_before_writing() => {
                 let rendered = slot.render(&[]).len() + slot.header(length).len() + length;
                 unread_from(analysis.follower_missing).or_else(|| unread_in(&slot.ranges.slice(0..rendered)))
             }
@@ -141,10 +141,12 @@ impl<'a> Session<'a> {
     /// Reads what the job depends on, and plans it against the tag as it is now.
     pub fn plan(&mut self, job: &Job) -> Result<Plan, Failure> {
         // A mirror's filler may be longer than its placeholder.
-        self.read(Scope::Write(match job {
-            Job::Write(message, options) if !options.wipe => message.len() + 2,
-            _ => usize::MAX,
-        }))?;
+        const MIRROR_GROWTH: usize = 2;
+        let scope = match job {
+            Job::Write(message, options) if !options.wipe => Scope::Write(message.len() + MIRROR_GROWTH),
+            _ => Scope::WriteAnywhere,
+        };
+        self.read(scope)?;
         Ok(Plan::new(&self.image, job)?)
     }
 
@@ -182,9 +184,7 @@ impl<'a> Session<'a> {
     ) -> Result<(), Failure> {
         self.driver.begin(&mut self.link, plan)?;
         if plan.creates_application {
-            self.image = plan.target.clone();
-            self.image.memory = plan.target.memory.cells(0..plan.target.files[0].len).collect();
-            self.image.memory.resize(plan.target.memory.len());
+            self.image = with_new_files(&plan.target);
         }
         let total = plan.steps.len();
         for step in &plan.steps {
@@ -256,4 +256,13 @@ impl<'a> Session<'a> {
     pub(super) fn line(&mut self) -> &mut Line<'a> {
         &mut self.link.line
     }
+}
+
+/// A card whose files have just been created: its CC is the target's, and the rest is not known.
+fn with_new_files(target: &Image) -> Image {
+    let cc = target.file(FileRole::Capabilities).unwrap_or_default();
+    let mut image = target.clone();
+    image.memory = target.memory.cells(cc).collect();
+    image.memory.resize(target.memory.len());
+    image
 }

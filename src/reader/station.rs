@@ -7,6 +7,8 @@ use super::link::{Line, Link};
 use super::transport::Slot;
 use super::{Backend, Credentials, Failure, Observer, Session, atr};
 
+type TagJob<'a, T> = dyn FnMut(&mut Session<'_>) -> Result<T, Failure> + 'a;
+
 /// Not every system ends a wait when a reader is plugged in, so it is cut into rounds of this length.
 const ROUND: Duration = Duration::from_millis(500);
 
@@ -145,7 +147,7 @@ impl Station {
         expected: Option<&[u8]>,
         credentials: &Credentials,
         observer: &mut dyn Observer,
-        job: &mut dyn FnMut(&mut Session<'_>) -> Result<T, Failure>,
+        job: &mut TagJob<'_, T>,
     ) -> Result<T, Failure> {
         let transport = self.backend.transport(&placement.reader)?;
         let line = Line::open(transport, observer, self.patience)?;

@@ -1,6 +1,7 @@
 //! One line of the reader log.
 
 use std::fmt;
+use std::ops::Range;
 use std::time::Duration;
 
 use crate::field::text;
@@ -16,6 +17,31 @@ pub(super) enum Secret {
     Reply,
     /// Those bytes, and the reply.
     Both(usize),
+}
+
+impl Secret {
+    fn in_sent(self, length: usize) -> Range<usize> {
+        match self {
+            Self::Sent(count) | Self::Both(count) => length.saturating_sub(count)..length,
+            Self::None | Self::Reply => 0..0,
+        }
+    }
+
+    fn in_reply(self, length: usize) -> Range<usize> {
+        const STATUS_WORD: usize = 2;
+        match self {
+            Self::Reply | Self::Both(_) => 0..length.saturating_sub(STATUS_WORD),
+            Self::None | Self::Sent(_) => 0..0,
+        }
+    }
+}
+
+fn masked(bytes: &[u8], hidden: Range<usize>) -> String {
+    let mut words = Vec::new();
+    for (index, byte) in bytes.iter().enumerate() {
+        words.push(if hidden.contains(&index) { "**".into() } else { text::spaced(&[*byte]) });
+    }
+    words.join(" ")
 }
 
 /// It never holds a key or a password, so it can go into a bug report.
@@ -35,25 +61,12 @@ impl Exchange {
         reply: Result<&[u8], String>,
         duration: Duration,
     ) -> Self {
-        let masked = |bytes: &[u8], hidden: std::ops::Range<usize>| {
-            let word = |(index, byte): (usize, &u8)| {
-                if hidden.contains(&index) { "**".into() } else { text::spaced(&[*byte]) }
-            };
-            bytes.iter().enumerate().map(word).collect::<Vec<_>>().join(" ")
+        let sent = masked(sent, secret.in_sent(sent.len()));
+        let reply = match reply {
+            Ok(reply) => masked(reply, secret.in_reply(reply.len())),
+            Err(error) => error,
         };
-        let (hidden_sent, hides_reply) = match secret {
-            Secret::None => (0, false),
-            Secret::Sent(count) => (count, false),
-            Secret::Reply => (0, true),
-            Secret::Both(count) => (count, true),
-        };
-        let reply = reply.map(|reply| masked(reply, 0..if hides_reply { reply.len().saturating_sub(2) } else { 0 }));
-        Self {
-            meaning,
-            sent: masked(sent, sent.len().saturating_sub(hidden_sent)..sent.len()),
-            reply: reply.unwrap_or_else(|error| error),
-            duration,
-        }
+        Self { meaning, sent, reply, duration }
     }
 }
 

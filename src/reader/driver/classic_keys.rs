@@ -52,7 +52,10 @@ impl KeyRing {
     /// The command that tries `key`, unless the key must not go into this reader.
     pub fn opening(&self, door: Door, key: Key) -> Option<Command> {
         let block = classic::sector_range(door.sector).start / BLOCK;
-        self.may_load(key).then(|| self.slot.authenticate(block, door.key_type, key))
+        if !self.may_load(key) {
+            return None;
+        }
+        Some(self.slot.authenticate(block, door.key_type, key))
     }
 
     /// Notes that `key` opens `door`, because it just did or has just been written there.
@@ -90,8 +93,9 @@ impl KeyRing {
 
     fn search(&mut self, link: &mut Link<'_>, image: &Image, door: Door) -> Result<(), Failure> {
         // The likeliest first, because each wrong key costs two wakes.
-        let likely = expected_key(image, door).into_iter().chain(self.last_good);
-        let candidates: Vec<Key> = likely.chain(self.own_keys.iter().copied()).chain(PUBLISHED).collect();
+        let mut candidates: Vec<Key> = [expected_key(image, door), self.last_good].into_iter().flatten().collect();
+        candidates.extend(&self.own_keys);
+        candidates.extend(PUBLISHED);
         for key in candidates {
             if self.try_key(link, image, door, key)? {
                 return Ok(());
@@ -130,7 +134,8 @@ impl KeyRing {
             link.clear_witness();
         }
         let is_promised = key == NDEF_KEY && expected_key(image, door) == Some(key);
-        let opens = link.establish(&if is_promised { opening } else { opening.may_be_refused() })?.is_answered();
+        let attempt = if is_promised { opening } else { opening.may_be_refused() };
+        let opens = link.establish(&attempt)?.is_answered();
         if opens {
             self.learn(link, door, key);
             self.last_good = Some(key);
@@ -146,7 +151,7 @@ fn expected_key(image: &Image, door: Door) -> Option<Key> {
     let may_have_directory = mad::announced(&image.memory).is_none_or(|directories| !directories.is_empty());
     match door.sector {
         _ if door.key_type == KeyType::B => None,
-        0 | 16 if may_have_directory => Some(MAD_KEY),
+        0 | mad::SECOND_SECTOR if may_have_directory => Some(MAD_KEY),
         sector if mad::ndef_sectors(&image.memory).contains(&sector) => Some(NDEF_KEY),
         _ => None,
     }

@@ -4,6 +4,13 @@ use crate::reader::Failure;
 use crate::reader::link::{Command, Envelope, Link, Outcome, Status};
 use crate::tag::plan::Refusal;
 
+const GET_VERSION: u8 = 0x60;
+const NEXT_PART: u8 = 0xaf;
+const SELECT_APPLICATION: u8 = 0x5a;
+const CREATE_APPLICATION: u8 = 0xca;
+const CREATE_FILE: u8 = 0xcd;
+const WRITE_DATA: u8 = 0x3d;
+
 const EXISTS: Status = [0x91, 0xde];
 const CARD_LEVEL: [u8; 3] = [0, 0, 0];
 const APPLICATION_ID: [u8; 3] = [1, 0, 0];
@@ -27,11 +34,11 @@ fn command(meaning: &str, code: u8, data: &[u8]) -> Command {
 pub(super) fn version(link: &mut Link<'_>) -> Result<Vec<u8>, Failure> {
     const PARTS: usize = 3;
     let mut version = Vec::new();
-    let mut next = command("GetVersion", 0x60, &[]);
+    let mut next = command("GetVersion", GET_VERSION, &[]);
     for _ in 0..PARTS {
         let Some(part) = link.establish(&next)?.answer() else { break };
         version.extend(part);
-        next = command("GetVersion", 0xaf, &[]).after(next);
+        next = command("GetVersion", NEXT_PART, &[]).after(next);
     }
     Ok(version)
 }
@@ -41,11 +48,11 @@ fn size(bytes: usize) -> Vec<u8> {
 }
 
 fn create_file(meaning: &str, number: u8, id: [u8; 2], bytes: usize) -> Command {
-    command(meaning, 0xcd, &[vec![number, id[1], id[0], 0, 0xee, 0xee], size(bytes)].concat())
+    command(meaning, CREATE_FILE, &[vec![number, id[1], id[0], 0, 0xee, 0xee], size(bytes)].concat())
 }
 
 fn write_file(meaning: &str, number: u8, bytes: &[u8]) -> Command {
-    command(meaning, 0x3d, &[&[number, 0, 0, 0], &size(bytes.len())[..], bytes].concat())
+    command(meaning, WRITE_DATA, &[&[number, 0, 0, 0], &size(bytes.len())[..], bytes].concat())
 }
 
 /// NXP's sequence. The card itself turns down a second creation, so each step can be sent again.
@@ -57,7 +64,11 @@ pub(super) fn create_application(
     file_size: usize,
 ) -> Result<(), Failure> {
     let settings = [&APPLICATION_ID[..], &[0x0f, 0x21, 0x05, 0xe1], name].concat();
-    let create = command("Create application", 0xca, &settings).after(command("Select card", 0x5a, &CARD_LEVEL));
+    let create = command("Create application", CREATE_APPLICATION, &settings).after(command(
+        "Select card",
+        SELECT_APPLICATION,
+        &CARD_LEVEL,
+    ));
     match link.ask(&create)? {
         Outcome::Answered(_) => {}
         // Only an application that already answers to the NDEF name is ours to finish.
@@ -72,7 +83,7 @@ pub(super) fn create_application(
         write_file("Write CC", CC_FILE, cc),
     ];
     for step in steps {
-        match link.ask(&step.after(command("Select application", 0x5a, &APPLICATION_ID)))? {
+        match link.ask(&step.after(command("Select application", SELECT_APPLICATION, &APPLICATION_ID)))? {
             Outcome::Answered(_) | Outcome::Refused(Some(EXISTS)) => {}
             _ => return Err(NOT_FRESH.into()),
         }

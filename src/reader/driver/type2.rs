@@ -13,6 +13,14 @@ use crate::tag::family::type2::{self, CC, PAGE, REACHABLE_END, USER_START};
 use crate::tag::plan::{Password, Plan, Step};
 use crate::tag::{Analysis, Chip, Fact, Image};
 
+const GET_VERSION: u8 = 0x60;
+const READ: u8 = 0x30;
+const FAST_READ: u8 = 0x3a;
+const WRITE: u8 = 0xa2;
+const READ_CNT: u8 = 0x39;
+const READ_SIG: u8 = 0x3c;
+const PWD_AUTH: u8 = 0x1b;
+
 /// The largest FAST_READ that is known to be used with real readers.
 const PAGES_PER_FAST_READ: usize = 32;
 const NO_PASSWORDS: Failure = Failure::Unable("send a password to a tag");
@@ -31,16 +39,16 @@ fn asking(frames: Frames, meaning: impl Into<String>, frame: &[u8], answer_lengt
 }
 
 fn get_version(frames: Frames) -> Command {
-    asking(frames, "GET_VERSION", &[0x60], 8)
+    asking(frames, "GET_VERSION", &[GET_VERSION], 8)
 }
 
 fn native_read(frames: Frames, page: usize) -> Command {
-    asking(frames, format!("READ page {page}"), &[0x30, page as u8], 4 * PAGE)
+    asking(frames, format!("READ page {page}"), &[READ, page as u8], 4 * PAGE)
 }
 
 fn native_write(frames: Frames, page: usize, data: &[u8]) -> Command {
     const ACK: u8 = 0x0a;
-    let frame = [&[0xa2, page as u8], data].concat();
+    let frame = [&[WRITE, page as u8], data].concat();
     frames.command(format!("WRITE page {page}"), &frame).judged_by(|answer| match answer[..] {
         [four_bits] if four_bits & 15 == ACK => Reply::Answer(answer),
         _ => Reply::SILENCE,
@@ -48,7 +56,8 @@ fn native_write(frames: Frames, page: usize, data: &[u8]) -> Command {
 }
 
 fn password_auth(frames: Frames, password: Password) -> Command {
-    asking(frames, "PWD_AUTH", &[&[0x1b], &password.0[..]].concat(), 2).hiding(Secret::Both(PAGE))
+    let Password(bytes) = password;
+    asking(frames, "PWD_AUTH", &[&[PWD_AUTH], &bytes[..]].concat(), 2).hiding(Secret::Both(PAGE))
 }
 
 impl Type2 {
@@ -112,7 +121,8 @@ impl Type2 {
         }
         let write = self.write_page(step).hiding(Secret::Sent(PAGE));
         // To repeat it on a guarded tag takes the old password, which may by then be a wrong one.
-        let outcome = link.ask(&if is_guarded { write.once() } else { write })?;
+        let write = if is_guarded { write.once() } else { write };
+        let outcome = link.ask(&write)?;
         self.proven = None;
         match outcome {
             Outcome::Answered(_) => {}
@@ -129,10 +139,13 @@ impl Type2 {
 
     /// False if the chip or the reader does not give all of `pages` in one go.
     fn read_fast(&self, link: &mut Link<'_>, image: &mut Image, pages: &Range<usize>) -> Result<bool, Failure> {
-        let Some(frames) = self.frames.filter(|_| self.reads_fast) else { return Ok(false) };
+        let Some(frames) = self.frames else { return Ok(false) };
+        if !self.reads_fast {
+            return Ok(false);
+        }
         let last = pages.end - 1;
         let meaning = format!("FAST_READ pages {}-{last}", pages.start);
-        let command = asking(frames, meaning, &[0x3a, pages.start as u8, last as u8], pages.len() * PAGE);
+        let command = asking(frames, meaning, &[FAST_READ, pages.start as u8, last as u8], pages.len() * PAGE);
         let Some(data) = link.ask(&self.unlocked(command).may_be_refused())?.answer() else { return Ok(false) };
         image.memory.write(pages.start * PAGE, &data);
         Ok(true)
@@ -176,8 +189,8 @@ impl Driver for Type2 {
         link.set_witness(self.read(0));
         let can_do_without = scope == Scope::Message && link.credentials.password.is_none();
         let search = if can_do_without { Search::Hinted } else { Search::All };
-        if let Some(found) = Frames::find(link, Protocol::TypeA, search, get_version, |frames| native_read(frames, 0))?
-        {
+        let read_first = |frames| native_read(frames, 0);
+        if let Some(found) = Frames::find(link, Protocol::TypeA, search, get_version, read_first)? {
             self.frames = Some(found.frames);
             // A password may hide even page 0, but never the version.
             link.set_witness(if found.answer.is_some() { get_version(found.frames) } else { self.read(0) });
@@ -221,13 +234,14 @@ impl Driver for Type2 {
             return Ok(());
         }
         for number in self.counters(image, chip) {
-            let read_counter = self.unlocked(asking(frames, "READ_CNT", &[0x39, number as u8], 3));
+            let read_counter = self.unlocked(asking(frames, "READ_CNT", &[READ_CNT, number as u8], 3));
             if let Some(count) = link.ask(&read_counter.may_be_refused())?.answer() {
                 let (fact, _) = Fact::COUNTERS[number];
                 image.set_fact(fact, &count);
             }
         }
-        if let Some(signature) = link.ask(&asking(frames, "READ_SIG", &[0x3c, 0], 32).may_be_refused())?.answer() {
+        let read_signature = asking(frames, "READ_SIG", &[READ_SIG, 0], 32);
+        if let Some(signature) = link.ask(&read_signature.may_be_refused())?.answer() {
             image.set_stated_fact(Fact::Signature, &signature);
         }
         Ok(())

@@ -14,6 +14,13 @@ const ULTRALIGHT_C_SIZE: usize = 48 * PAGE;
 /// What a reader says of a page that it holds not to exist, without asking the tag.
 const NO_SUCH_BLOCK: Status = [0x6a, 0x82];
 
+#[derive(Clone, Copy, PartialEq, Eq)]
+struct Refused {
+    page: usize,
+    /// What the reader said of it.
+    status: Option<Status>,
+}
+
 /// Reads pages until one is refused. Because reads wrap, a page's data counts only once a read that starts at it,
 /// or after it, has succeeded.
 pub(super) struct Walk {
@@ -21,8 +28,8 @@ pub(super) struct Walk {
     data: Vec<u8>,
     /// The pages before this one are confirmed.
     reached: usize,
-    /// The lowest page that has been refused, and what the reader said of it.
-    refused: Option<(usize, Option<Status>)>,
+    /// The lowest page that has been refused.
+    refused: Option<Refused>,
     page_zero: Option<[u8; PAGE]>,
 }
 
@@ -47,11 +54,12 @@ impl Walk {
     }
 
     fn refused_page(&self) -> Option<usize> {
-        self.refused.map(|(page, _)| page)
+        self.refused.map(|refused| refused.page)
     }
 
     fn next_page(&self) -> usize {
-        let next = match self.wrap().into_iter().chain(self.refused_page()).min() {
+        let likely_end = [self.wrap(), self.refused_page()].into_iter().flatten().min();
+        let next = match likely_end {
             Some(likely_end) => likely_end.saturating_sub(1),
             None => self.pages.start + self.data.len() / PAGE,
         };
@@ -74,8 +82,8 @@ impl Walk {
                     self.accept(page, &data);
                     return Ok(true);
                 }
-                Outcome::Refused(status) => self.refused = Some((page, status)),
-                Outcome::Unsupported | Outcome::Unanswered => self.refused = Some((page, None)),
+                Outcome::Refused(status) => self.refused = Some(Refused { page, status }),
+                Outcome::Unsupported | Outcome::Unanswered => self.refused = Some(Refused { page, status: None }),
             }
             if is_decisive {
                 break;
@@ -88,7 +96,9 @@ impl Walk {
         self.data.truncate((page - self.pages.start) * PAGE);
         self.data.extend(data);
         self.reached = page + 1;
-        self.refused.take_if(|(refused, _)| *refused <= page);
+        if self.refused_page().is_some_and(|refused| refused <= page) {
+            self.refused = None;
+        }
         if page == 0 {
             self.page_zero = data.first_chunk().copied();
         }
@@ -96,7 +106,8 @@ impl Walk {
 
     /// Whether the walk ended on the reader's word alone.
     fn may_end_at_readers_limit(&self) -> bool {
-        self.refused == Some((self.reached, Some(NO_SUCH_BLOCK))) && self.wrap() != Some(self.reached)
+        let by_reader = Refused { page: self.reached, status: Some(NO_SUCH_BLOCK) };
+        self.refused == Some(by_reader) && self.wrap() != Some(self.reached)
     }
 }
 

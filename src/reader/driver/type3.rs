@@ -157,7 +157,11 @@ impl Driver for Type3 {
         };
         link.set_witness(self.route.read(0..1));
         recognise::identify(image);
-        image.memory.resize(image.chip.map(|chip| chip.size).or(type3::declared_size(attribute)).unwrap_or(BLOCK));
+        let size = match image.chip {
+            Some(chip) => chip.size,
+            None => type3::declared_size(attribute).unwrap_or(BLOCK),
+        };
+        image.memory.resize(size);
         image.memory.write(0, attribute);
         Ok(())
     }

@@ -6,6 +6,7 @@ use super::{Driver, NOTHING};
 use crate::reader::link::{Command, Link, Reply};
 use crate::reader::native::{Frames, Protocol, Search};
 use crate::reader::{Failure, Scope, storage};
+use crate::tag::chip::NXP;
 use crate::tag::plan::{Plan, Step};
 use crate::tag::{Chip, Fact, Image, recognise};
 
@@ -26,6 +27,15 @@ const WRITE: u8 = 0x21;
 const READ_SEVERAL: u8 = 0x23;
 /// Turns each of those into its form with two-byte numbers.
 const EXTENDED: u8 = 0x10;
+const GET_SYSTEM_INFORMATION: u8 = 0x2b;
+const GET_LOCK_STATUS: u8 = 0x2c;
+const READ_SIGNATURE: u8 = 0xbd;
+
+// The flags that say what the system information holds.
+const HAS_DSFID: u8 = 0x01;
+const HAS_AFI: u8 = 0x02;
+const HAS_SIZE: u8 = 0x04;
+const HAS_IC_REFERENCE: u8 = 0x08;
 
 /// How single blocks are read.
 #[derive(Clone, Copy)]
@@ -76,7 +86,7 @@ fn addressed(code: u8, numbers: &[usize]) -> Vec<u8> {
 }
 
 fn get_system_information(frames: Frames) -> Command {
-    frame(frames, "Get system information", &[0x2b], |length| length >= 9)
+    frame(frames, "Get system information", &[GET_SYSTEM_INFORMATION], |length| length >= 9)
 }
 
 impl Route {
@@ -92,11 +102,14 @@ impl Route {
 /// Notes the system information, and gives the number of blocks if it is in there.
 fn note_system_information(image: &mut Image, answer: &[u8]) -> Option<usize> {
     let ([flags, ..], mut rest) = answer.split_first_chunk::<9>()?;
-    let mut take = |bit: u8, size: usize| rest.split_off(..if flags & bit == 0 { 0 } else { size }).unwrap_or_default();
-    image.set_fact(Fact::Dsfid, take(1, 1));
-    image.set_fact(Fact::Afi, take(2, 1));
-    let blocks = take(4, 2).first().map(|last| usize::from(*last) + 1);
-    image.set_fact(Fact::IcReference, take(8, 1));
+    let mut take = |bit: u8, size: usize| {
+        let present = if flags & bit == 0 { 0 } else { size };
+        rest.split_off(..present).unwrap_or_default()
+    };
+    image.set_fact(Fact::Dsfid, take(HAS_DSFID, 1));
+    image.set_fact(Fact::Afi, take(HAS_AFI, 1));
+    let blocks = take(HAS_SIZE, 2).first().map(|last| usize::from(*last) + 1);
+    image.set_fact(Fact::IcReference, take(HAS_IC_REFERENCE, 1));
     // 256 may only be the most that the field can say.
     blocks.filter(|blocks| *blocks < SHORT_BLOCKS)
 }
@@ -104,8 +117,11 @@ fn note_system_information(image: &mut Image, answer: &[u8]) -> Option<usize> {
 impl Type5 {
     /// Settles on the first route that gives block 0, and gives that block.
     fn find_route(&mut self, link: &mut Link<'_>) -> Result<Option<Vec<u8>>, Failure> {
-        let routes = self.frames.map(Route::Frames).into_iter().chain([Route::Storage(4), Route::Storage(0)]);
-        self.route = self.frames.map_or(self.route, Route::Frames);
+        let mut routes = vec![Route::Storage(4), Route::Storage(0)];
+        if let Some(frames) = self.frames {
+            self.route = Route::Frames(frames);
+            routes.insert(0, self.route);
+        }
         for route in routes {
             if let Some(block) = link.ask(&route.read(0))?.answer() {
                 self.route = route;
@@ -128,11 +144,11 @@ impl Type5 {
             }
             readable = block;
         }
-        let mut refused = refused.unwrap_or_else(|| {
+        if refused.is_none() {
             // A reader that takes any address drops its high byte, and would write block 256 over block 0.
             readable = 0;
-            SHORT_BLOCKS
-        });
+        }
+        let mut refused = refused.unwrap_or(SHORT_BLOCKS);
         let mut next = refused - 1;
         while next > readable {
             if link.ask(&self.route.read(next))?.is_answered() {
@@ -171,7 +187,7 @@ impl Type5 {
         let mut locks = Vec::new();
         while locks.len() < blocks {
             let count = (blocks - locks.len()).min(LOCKS_PER_READ);
-            let body = [0x2c, locks.len() as u8, count as u8 - 1];
+            let body = [GET_LOCK_STATUS, locks.len() as u8, count as u8 - 1];
             let command = frame(frames, "Get lock status", &body, move |length| length == count);
             let Some(part) = link.ask(&command.may_be_refused())?.answer() else { break };
             locks.extend(part);
@@ -221,11 +237,14 @@ impl Driver for Type5 {
     }
 
     fn details(&mut self, link: &mut Link<'_>, image: &mut Image, scope: Scope) -> Result<(), Failure> {
-        let Some(frames) = self.frames.filter(|_| scope != Scope::Message) else { return Ok(()) };
+        let Some(frames) = self.frames else { return Ok(()) };
+        if scope == Scope::Message {
+            return Ok(());
+        }
         let locks = Self::read_locks(link, frames, image.unit_count().min(SHORT_BLOCKS))?;
         image.set_stated_fact(Fact::BlockLocks, &locks);
         if scope == Scope::Everything && image.chip == Chip::named("SLIX2") {
-            let command = frame(frames, "Read signature", &[0xbd, 0x04], |length| length == 32);
+            let command = frame(frames, "Read signature", &[READ_SIGNATURE, NXP], |length| length == 32);
             if let Some(signature) = link.ask(&command.may_be_refused())?.answer() {
                 image.set_stated_fact(Fact::Signature, &signature);
             }

@@ -121,7 +121,7 @@ impl<'a> Link<'a> {
                         return Ok(outcome);
                     }
                     silences += 1;
-                    if silences >= self.silences_to_refuse(command) {
+                    if command.envelope.refuses_by_silence() && silences >= self.silences_to_refuse(command) {
                         if self.is_awake()? {
                             return Ok(Outcome::Refused(status));
                         }
@@ -217,7 +217,6 @@ impl<'a> Link<'a> {
 
     fn silences_to_refuse(&self, command: &Command) -> usize {
         match command.expectation {
-            _ if !command.envelope.refuses_by_silence() => usize::MAX,
             Expectation::Either if !self.has_lost_frames => REFUSALS,
             _ => DOUBTED_SILENCES,
         }
