@@ -3,10 +3,18 @@
 /// The first of the labels along a path, innermost first, that has an explanation. Parts that a payload names
 /// itself, such as JSON keys, take their parent's.
 pub(crate) fn explain<'a>(labels: impl IntoIterator<Item = &'a str>) -> Option<&'static str> {
-    labels.into_iter().find_map(|label| {
-        let stem = label.trim_end_matches(|c: char| c.is_ascii_digit() || " -,".contains(c));
-        ENTRIES.iter().find(|(labels, _)| labels.split('|').any(|known| known == stem)).map(|(_, text)| *text)
-    })
+    labels.into_iter().find_map(explain_label)
+}
+
+fn explain_label(label: &str) -> Option<&'static str> {
+    // "Record 2" and "Sectors 1-3, 5" are listed without their numbers.
+    let stem = label.trim_end_matches(|c: char| c.is_ascii_digit() || " -,".contains(c));
+    for (labels, explanation) in ENTRIES {
+        if labels.split('|').any(|known| known == stem) {
+            return Some(explanation);
+        }
+    }
+    None
 }
 
 #[rustfmt::skip]

@@ -89,8 +89,15 @@ impl Field {
     }
 
     pub(crate) fn new(label: impl Into<Label>, value: impl Into<Label>, ranges: impl Into<Ranges>, role: Role) -> Self {
-        let (label, value, ranges) = (label.into(), value.into(), ranges.into());
-        Self { label, value, ranges, mask: None, role, secret: false, children: Vec::new() }
+        Self {
+            label: label.into(),
+            value: value.into(),
+            ranges: ranges.into(),
+            mask: None,
+            role,
+            secret: false,
+            children: Vec::new(),
+        }
     }
 
     /// Something known about the tag that has no place in its memory.
@@ -112,13 +119,16 @@ impl Field {
 
     /// Adds a child for some of this field's bits.
     pub(crate) fn bits(mut self, mask: u8, label: impl Into<Label>, value: impl Into<Label>) -> Self {
-        self.children.push(Self { mask: Some(mask), ..Self::new(label, value, self.ranges.clone(), self.role) });
+        let mut child = Self::new(label, value, self.ranges.clone(), self.role);
+        child.mask = Some(mask);
+        self.children.push(child);
         self
     }
 
     /// Adds a yes-or-no child for one bit of `byte`.
     pub(crate) fn flag(self, byte: u8, mask: u8, label: &'static str) -> Self {
-        self.bits(mask, label, if byte & mask == 0 { "no" } else { "yes" })
+        let answer = if byte & mask == 0 { "no" } else { "yes" };
+        self.bits(mask, label, answer)
     }
 
     pub(crate) fn secret_if(mut self, secret: bool) -> Self {
@@ -134,8 +144,19 @@ impl Field {
     /// A bit field as Wireshark draws it: `.... .001`.
     pub(crate) fn bit_pattern(&self, byte: u8) -> Option<String> {
         let mask = self.mask?;
-        let digit = |bit: u8| if mask >> bit & 1 == 0 { '.' } else { char::from(b'0' + (byte >> bit & 1)) };
-        Some((4..8).rev().map(digit).chain([' ']).chain((0..4).rev().map(digit)).collect())
+        let mut pattern = String::new();
+        for position in (0..u8::BITS).rev() {
+            let bit = 1 << position;
+            if mask & bit == 0 {
+                pattern.push('.');
+            } else if byte & bit == 0 {
+                pattern.push('0');
+            } else {
+                pattern.push('1');
+            }
+        }
+        pattern.insert(pattern.len() / 2, ' ');
+        Some(pattern)
     }
 }
 
@@ -160,13 +181,18 @@ pub(crate) fn walk<'a>(fields: &'a [Field], visit: &mut impl FnMut(&'a Field, us
 
 /// The part of `whole` that none of `fields` spans.
 pub(crate) fn uncovered(fields: &[Field], whole: &Ranges) -> Ranges {
-    whole.without(&Ranges::union(fields.iter().map(|field| &field.ranges)))
+    let covered = Ranges::union(fields.iter().map(|field| &field.ranges));
+    whole.without(&covered)
 }
 
 /// The bytes of every key and password in a tree.
 pub(crate) fn secret_ranges(fields: &[Field]) -> Ranges {
     let mut secrets = Vec::new();
-    walk(fields, &mut |field, _| secrets.extend(field.secret.then_some(&field.ranges)));
+    walk(fields, &mut |field, _| {
+        if field.secret {
+            secrets.push(&field.ranges);
+        }
+    });
     Ranges::union(secrets)
 }
 
@@ -174,8 +200,13 @@ pub(crate) fn secret_ranges(fields: &[Field]) -> Ranges {
 pub(crate) fn roles(fields: &[Field], len: usize) -> Vec<Role> {
     let mut roles = vec![Role::Unused; len];
     walk(fields, &mut |field, _| {
-        for range in field.ranges.iter().filter(|_| field.children.is_empty()) {
-            roles.get_mut(range).unwrap_or_default().fill(field.role);
+        if !field.children.is_empty() {
+            return;
+        }
+        for range in field.ranges.iter() {
+            if let Some(covered) = roles.get_mut(range) {
+                covered.fill(field.role);
+            }
         }
     });
     roles
@@ -183,8 +214,10 @@ pub(crate) fn roles(fields: &[Field], len: usize) -> Vec<Role> {
 
 /// The child numbers that lead to the smallest field holding all of a byte.
 pub(crate) fn path_to(fields: &[Field], offset: usize) -> Vec<usize> {
-    let (mut path, mut level) = (Vec::new(), fields);
-    while let Some(index) = level.iter().position(|field| field.mask.is_none() && field.ranges.contains(offset)) {
+    let holds_byte = |field: &Field| field.mask.is_none() && field.ranges.contains(offset);
+    let mut path = Vec::new();
+    let mut level = fields;
+    while let Some(index) = level.iter().position(holds_byte) {
         path.push(index);
         level = &level[index].children;
     }
@@ -193,10 +226,12 @@ pub(crate) fn path_to(fields: &[Field], offset: usize) -> Vec<usize> {
 
 /// The fields along a path, outermost first. It ends early where the tree has changed.
 pub(crate) fn along<'a>(fields: &'a [Field], path: &[usize]) -> Vec<&'a Field> {
-    let step = |level: &mut &'a [Field], index: &usize| {
-        let field = level.get(*index)?;
-        *level = &field.children;
-        Some(field)
-    };
-    path.iter().scan(fields, step).collect()
+    let mut passed = Vec::new();
+    let mut level = fields;
+    for &index in path {
+        let Some(field) = level.get(index) else { break };
+        passed.push(field);
+        level = &field.children;
+    }
+    passed
 }

@@ -11,8 +11,10 @@ pub(crate) struct Ranges(SmallVec<[Range<usize>; 1]>);
 impl Ranges {
     /// Appends a range that starts no earlier than the last one.
     pub(crate) fn push(&mut self, range: Range<usize>) {
+        if range.is_empty() {
+            return;
+        }
         match self.0.last_mut() {
-            _ if range.is_empty() => {}
             Some(last) if range.start <= last.end => last.end = last.end.max(range.end),
             _ => self.0.push(range),
         }
@@ -24,7 +26,9 @@ impl Ranges {
 
     pub(crate) fn of_offsets(offsets: impl IntoIterator<Item = usize>) -> Self {
         let mut ranges = Self::default();
-        offsets.into_iter().for_each(|offset| ranges.push(offset..offset + 1));
+        for offset in offsets {
+            ranges.push(offset..offset + 1);
+        }
         ranges
     }
 
@@ -68,7 +72,8 @@ impl Ranges {
 
     /// The bytes whose positions, counted through the ranges, lie in `part`.
     pub(crate) fn slice(&self, part: Range<usize>) -> Self {
-        let (mut sliced, mut seen) = (Self::default(), 0);
+        let mut sliced = Self::default();
+        let mut seen = 0;
         for range in self.iter() {
             let clamp = |position: usize| range.start + position.saturating_sub(seen).min(range.len());
             sliced.push(clamp(part.start)..clamp(part.end));
@@ -96,11 +101,13 @@ impl Ranges {
     }
 
     pub(crate) fn within(&self, other: &Self) -> Self {
-        self.without(&self.without(other))
+        let outside = self.without(other);
+        self.without(&outside)
     }
 
     pub(crate) fn below(&self, end: usize) -> Self {
-        self.without(&(end..usize::MAX).into())
+        let beyond = Self::from(end..usize::MAX);
+        self.without(&beyond)
     }
 }
 
@@ -121,7 +128,9 @@ impl FromIterator<Range<usize>> for Ranges {
         let mut sorted: SmallVec<[_; 8]> = ranges.into_iter().collect();
         sorted.sort_by_key(|range| range.start);
         let mut merged = Self::default();
-        sorted.into_iter().for_each(|range| merged.push(range));
+        for range in sorted {
+            merged.push(range);
+        }
         merged
     }
 }

@@ -2,23 +2,32 @@
 
 use std::borrow::Cow;
 use std::fmt::Write;
+use std::ops::Range;
+
+use super::Ranges;
 
 const PREVIEW_CHARS: usize = 1024;
 const PREVIEW_BYTES: usize = 32;
+const UPPER_DIGITS: &[u8; 16] = b"0123456789ABCDEF";
+const LOWER_DIGITS: &[u8; 16] = b"0123456789abcdef";
 
 fn push_hex(out: &mut String, byte: u8, digits: &[u8; 16]) {
-    out.push(char::from(digits[usize::from(byte >> 4)]));
-    out.push(char::from(digits[usize::from(byte & 15)]));
+    let high = digits[usize::from(byte >> 4)];
+    let low = digits[usize::from(byte & 0x0f)];
+    out.push(char::from(high));
+    out.push(char::from(low));
 }
 
 pub(crate) fn push_upper_hex(out: &mut String, byte: u8) {
-    push_hex(out, byte, b"0123456789ABCDEF");
+    push_hex(out, byte, UPPER_DIGITS);
 }
 
 /// Lower-case and unspaced, as JSON has it.
 pub(crate) fn hex(bytes: &[u8]) -> String {
     let mut out = String::with_capacity(bytes.len() * 2);
-    bytes.iter().for_each(|byte| push_hex(&mut out, *byte, b"0123456789abcdef"));
+    for byte in bytes {
+        push_hex(&mut out, *byte, LOWER_DIGITS);
+    }
     out
 }
 
@@ -26,7 +35,9 @@ pub(crate) fn hex(bytes: &[u8]) -> String {
 pub(crate) fn hex_with(bytes: &[u8], separator: &str) -> String {
     let mut out = String::with_capacity(bytes.len() * (2 + separator.len()));
     for (index, byte) in bytes.iter().enumerate() {
-        out.push_str(if index == 0 { "" } else { separator });
+        if index > 0 {
+            out.push_str(separator);
+        }
         push_upper_hex(&mut out, *byte);
     }
     out
@@ -42,7 +53,10 @@ pub(crate) fn parse_hex(text: &str) -> Result<Vec<u8>, String> {
     for word in text.split(|c: char| c.is_whitespace() || c == ':' || c == '-') {
         let mut high = None;
         for c in word.chars() {
-            let digit = c.to_digit(16).ok_or_else(|| format!("{c:?} is not a hex digit (0-9, A-F)"))? as u8;
+            let Some(digit) = c.to_digit(16) else {
+                return Err(format!("{c:?} is not a hex digit (0-9, A-F)"));
+            };
+            let digit = digit as u8;
             match high.take() {
                 None => high = Some(digit),
                 Some(high) => bytes.push(high << 4 | digit),
@@ -57,7 +71,11 @@ pub(crate) fn parse_hex(text: &str) -> Result<Vec<u8>, String> {
 
 /// Saturates, so that a wild length stays a wild length.
 pub(crate) fn big_endian(bytes: &[u8]) -> usize {
-    bytes.iter().fold(0, |number: usize, byte| number.saturating_mul(256).saturating_add(usize::from(*byte)))
+    let mut number: usize = 0;
+    for byte in bytes {
+        number = number.saturating_mul(256).saturating_add(usize::from(*byte));
+    }
+    number
 }
 
 pub(crate) fn little_endian(bytes: &[u8]) -> usize {
@@ -70,14 +88,17 @@ pub(crate) fn reversed(bytes: &[u8]) -> Vec<u8> {
 
 /// The low `width` bytes of a number, high byte first.
 pub(crate) fn to_big_endian(number: usize, width: usize) -> Vec<u8> {
-    (number as u64).to_be_bytes()[8 - width.min(8)..].to_vec()
+    let bytes = (number as u64).to_be_bytes();
+    let first = bytes.len().saturating_sub(width);
+    bytes[first..].to_vec()
 }
 
 pub(crate) fn hex_preview(bytes: &[u8]) -> String {
-    match bytes.get(..PREVIEW_BYTES) {
-        Some(head) if bytes.len() > PREVIEW_BYTES => format!("{} … ({} bytes)", spaced(head), bytes.len()),
-        _ => spaced(bytes),
+    if bytes.len() <= PREVIEW_BYTES {
+        return spaced(bytes);
     }
+    let head = spaced(&bytes[..PREVIEW_BYTES]);
+    format!("{head} … ({} bytes)", bytes.len())
 }
 
 /// Control characters, and the invisible ones that reorder or hide text.
@@ -104,10 +125,14 @@ pub(crate) fn visible(text: &str) -> Cow<'_, str> {
 }
 
 pub(crate) fn shorten(text: &str, most: usize) -> Cow<'_, str> {
+    // Most texts are short enough in bytes, which spares counting their characters.
     if text.len() <= most {
         return text.into();
     }
-    text.char_indices().nth(most).map_or(text.into(), |(end, _)| format!("{}…", &text[..end]).into())
+    match text.char_indices().nth(most) {
+        Some((end, _)) => format!("{}…", &text[..end]).into(),
+        None => text.into(),
+    }
 }
 
 /// Text from a tag, fit to be a field's value.
@@ -117,11 +142,16 @@ pub(crate) fn preview(text: &str) -> String {
 
 /// The bytes as text, if a person would call them text.
 pub(crate) fn as_text(bytes: &[u8]) -> Option<&str> {
-    str::from_utf8(bytes).ok().filter(|text| !text.contains(|c: char| c.is_control() && !"\n\r\t".contains(c)))
+    let text = str::from_utf8(bytes).ok()?;
+    let is_binary = text.contains(|c: char| c.is_control() && !"\n\r\t".contains(c));
+    if is_binary { None } else { Some(text) }
 }
 
 pub(crate) fn data_preview(bytes: &[u8]) -> String {
-    as_text(bytes).map_or_else(|| hex_preview(bytes), preview)
+    match as_text(bytes) {
+        Some(text) => preview(text),
+        None => hex_preview(bytes),
+    }
 }
 
 /// A byte as the text column of a hex view shows it.
@@ -130,7 +160,7 @@ pub(crate) fn ascii(byte: u8) -> char {
 }
 
 pub(crate) fn is_printable(byte: u8) -> bool {
-    (0x20..0x7f).contains(&byte)
+    (b' '..=b'~').contains(&byte)
 }
 
 /// `1 byte`, `2 bytes`.
@@ -138,29 +168,35 @@ pub(crate) fn count(number: usize, noun: &str) -> String {
     let mut out = String::with_capacity(noun.len() + 8);
     _ = write!(out, "{number} ");
     out.push_str(noun);
-    out.push_str(if number == 1 { "" } else { "s" });
+    if number != 1 {
+        out.push('s');
+    }
     out
 }
 
 /// `page 4`, `pages 4-7, 9`.
 pub(crate) fn numbered(noun: &str, numbers: impl IntoIterator<Item = usize>) -> String {
-    let runs: super::Ranges = numbers.into_iter().map(|number| number..number + 1).collect();
-    let run = |run: std::ops::Range<usize>| match run.len() {
-        1 => run.start.to_string(),
-        _ => format!("{}-{}", run.start, run.end - 1),
-    };
+    let runs: Ranges = numbers.into_iter().map(|number| number..number + 1).collect();
     let plural = if runs.len() == 1 { "" } else { "s" };
-    format!("{noun}{plural} {}", runs.iter().map(run).collect::<Vec<_>>().join(", "))
+    let listed: Vec<_> = runs.iter().map(run_of_numbers).collect();
+    format!("{noun}{plural} {}", listed.join(", "))
+}
+
+/// `4`, `4-7`.
+fn run_of_numbers(run: Range<usize>) -> String {
+    if run.len() == 1 { run.start.to_string() } else { format!("{}-{}", run.start, run.end - 1) }
 }
 
 pub(crate) fn capitalised(text: &str) -> String {
     let mut chars = text.chars();
-    chars.next().into_iter().flat_map(char::to_uppercase).chain(chars).collect()
+    let Some(first) = chars.next() else { return String::new() };
+    first.to_uppercase().chain(chars).collect()
 }
 
 /// Looks a code up in a table of names.
 pub(crate) fn name_of<T: PartialEq>(names: &[(T, &'static str)], code: T) -> Option<&'static str> {
-    names.iter().find(|(known, _)| *known == code).map(|(_, name)| *name)
+    let (_, name) = names.iter().find(|(known, _)| *known == code)?;
+    Some(name)
 }
 
 #[cfg(test)]

@@ -21,7 +21,9 @@ pub(crate) struct Gathered {
 impl Gathered {
     pub(crate) fn from_memory(memory: &[u8], ranges: &Ranges) -> Self {
         let mut gathered = Self::default();
-        ranges.iter().for_each(|range| gathered.append(View::whole(memory).slice(range)));
+        for range in ranges.iter() {
+            gathered.append(View::whole(memory).slice(range));
+        }
         gathered
     }
 
@@ -72,19 +74,33 @@ impl<'a> View<'a> {
 
     /// Cuts off the first `count` bytes only if all are there.
     pub(crate) fn cut_exact(&mut self, count: usize) -> Option<Self> {
-        (count <= self.bytes.len()).then(|| self.cut(count))
+        if count > self.bytes.len() {
+            return None;
+        }
+        Some(self.cut(count))
+    }
+
+    /// What has been cut off this view to leave `rest`.
+    pub(crate) fn before(self, rest: Self) -> Self {
+        self.slice(0..self.len() - rest.len())
     }
 
     pub(crate) fn ranges(self) -> Ranges {
-        let (start, end) = (self.start, self.start + self.bytes.len());
+        let start = self.start;
+        let end = start + self.bytes.len();
         if self.runs.is_empty() {
             return (start..end).into();
         }
         let first = self.runs.partition_point(|run| run.position <= start).saturating_sub(1);
         let mut ranges = Ranges::default();
-        for (index, run) in self.runs.iter().enumerate().skip(first).take_while(|(_, run)| run.position < end) {
-            let run_end = self.runs.get(index + 1).map_or(end, |next| next.position.min(end));
-            ranges.push(run.offset + start.saturating_sub(run.position)..run.offset + run_end - run.position);
+        for (index, run) in self.runs.iter().enumerate().skip(first) {
+            if run.position >= end {
+                break;
+            }
+            let next_position = self.runs.get(index + 1).map_or(end, |next| next.position);
+            let start_in_run = start.saturating_sub(run.position);
+            let end_in_run = next_position.min(end) - run.position;
+            ranges.push(run.offset + start_in_run..run.offset + end_in_run);
         }
         ranges
     }
