@@ -4,7 +4,8 @@ use std::ops::Range;
 
 use smallvec::SmallVec;
 
-use super::frame::{BEGIN, CHUNKED, END, Frame};
+use super::bounds::{self, Sequel};
+use super::frame::{CHUNKED, END, Frame};
 use super::{Record, Tnf, rules, types};
 use crate::field::{Code, Field, Finding, Findings, Fix, Gathered, Ranges, Role, View, text};
 
@@ -88,7 +89,10 @@ impl Decoder<'_> {
 
     /// The number of the record in hand, if it belongs to the outermost message.
     pub(super) fn outermost_index(&self) -> Option<usize> {
-        self.path.first().copied().filter(|_| self.path.len() == 1)
+        match self.path[..] {
+            [index] => Some(index),
+            _ => None,
+        }
     }
 
     /// Asks leave to add one more item of a list to the tree. `rest` is what stays folded if there is none.
@@ -107,15 +111,19 @@ impl Decoder<'_> {
             self.report(Code::NestedTooDeep, bytes, text);
             return (vec![bytes.hex_field("Not decoded", Role::Payload)], Message::default());
         }
-        let outer = (std::mem::replace(&mut self.parent, parent), self.android_fault.take());
+        let outer_parent = std::mem::replace(&mut self.parent, parent);
+        let outer_fault = self.android_fault.take();
         let (fields, entries) = self.records(bytes);
         let message = Message { entries, android_fault: self.android_fault };
-        (self.parent, self.android_fault) = outer;
+        self.parent = outer_parent;
+        self.android_fault = outer_fault;
         (fields, message)
     }
 
     fn records(&mut self, bytes: View<'_>) -> (Vec<Field>, Vec<Entry>) {
-        let (mut fields, mut entries, mut rest) = (Vec::new(), Vec::new(), bytes);
+        let mut fields = Vec::new();
+        let mut entries = Vec::new();
+        let mut rest = bytes;
         while !rest.is_empty() {
             let start = bytes.len() - rest.len();
             let chunks = self.chunks(&mut rest);
@@ -126,7 +134,8 @@ impl Decoder<'_> {
                 break;
             };
             for (index, chunk) in chunks.iter().enumerate() {
-                self.check_begin(chunk, start == 0 && index == 0);
+                let is_first = start == 0 && index == 0;
+                bounds::check_begin(chunk, is_first, self);
             }
             let span = start..bytes.len() - rest.len();
             self.path.push(entries.len());
@@ -134,7 +143,7 @@ impl Decoder<'_> {
             self.path.pop();
             fields.push(field);
             entries.push(entry);
-            if !self.check_end(last, bytes, rest) {
+            if bounds::check_end(last, bytes, rest, self) == Sequel::StrayBytes {
                 fields.push(rest.data_field("Bytes after the message", Role::Unused));
                 break;
             }
@@ -151,70 +160,12 @@ impl Decoder<'_> {
             self.records_left -= 1;
             chunks.push(frame);
             let continued = rest.first().is_some_and(|flags| Tnf::from_flags(*flags) == Tnf::Unchanged);
-            if !frame.has(CHUNKED) || (frame.has(END) && !continued) {
+            let ends_message = frame.has(END) && !continued;
+            if !frame.has(CHUNKED) || ends_message {
                 break;
             }
         }
         chunks
-    }
-
-    fn check_begin(&mut self, frame: &Frame<'_>, is_first: bool) {
-        let (code, text, label) = match (is_first, frame.has(BEGIN)) {
-            (true, false) => {
-                (Code::MessageBeginMissing, "The first record is not marked as the first (MB).", "Mark it")
-            }
-            (false, true) => (Code::MessageBeginRepeated, "A later record is marked as the first (MB).", "Unmark it"),
-            _ => return,
-        };
-        let flags = frame.flags_view();
-        let fix = Fix::Patch(flags.patch(&[frame.flags ^ BEGIN]));
-        self.reject(code, flags, text).offer(format!("{label} as the first record"), fix);
-    }
-
-    /// Checks the ME flag of a record's last frame. False if what follows is not records.
-    fn check_end(&mut self, frame: &Frame<'_>, message: View<'_>, rest: View<'_>) -> bool {
-        let flags = frame.flags_view();
-        let toggle = || Fix::Patch(flags.patch(&[frame.flags ^ END]));
-        match (frame.has(END), rest.is_empty()) {
-            (false, true) if frame.is_whole() => {
-                self.reject(Code::MessageEndMissing, flags, "The last record is not marked as the last (ME).")
-                    .offer("Mark it as the last record", toggle());
-            }
-            (true, false) if Frame::follows(rest) => {
-                self.reject(Code::MessageEndEarly, flags, "A record is marked as the last (ME), but another follows.")
-                    .offer("Unmark it as the last record", toggle());
-            }
-            (true, false) => {
-                self.report_trailing(frame, message, rest);
-                return false;
-            }
-            _ => {}
-        }
-        true
-    }
-
-    fn report_trailing(&mut self, frame: &Frame<'_>, message: View<'_>, rest: View<'_>) {
-        let extra = text::count(rest.len(), "byte");
-        let cause = match rest.first() {
-            Some(0xfe) => "The length around it is too large, as after a write that was cut off.",
-            _ => "One of the lengths is wrong.",
-        };
-        let longer = frame.payload.len() + rest.len();
-        let continues_text = text::as_text(&rest).is_some() && (longer < 256 || frame.payload_length.len() > 1);
-        let shorter = message[..message.len() - rest.len()].to_vec();
-        let repair = match self.parent {
-            _ if continues_text => {
-                Some((format!("Set the payload length to {longer}"), rules::length_fix(frame, longer)))
-            }
-            Parent::None => Some((format!("Drop the {extra}"), Fix::Message(shorter))),
-            Parent::Poster => Some((format!("Drop the {extra}"), self.payload_fix(shorter))),
-            Parent::Handover => None,
-        };
-        let text = format!("The last record is followed by {extra} that the message still counts. {cause}");
-        let finding = self.reject(Code::BytesAfterMessage, rest, text);
-        if let Some((label, fix)) = repair {
-            finding.offer(label, fix);
-        }
     }
 
     fn record(&mut self, chunks: &[Frame<'_>], whole: View<'_>, span: Range<usize>) -> (Field, Entry) {
@@ -223,7 +174,9 @@ impl Decoder<'_> {
         let payload = if chunks.len() == 1 {
             head.payload
         } else {
-            chunks.iter().for_each(|chunk| joined.append(chunk.payload));
+            for chunk in chunks {
+                joined.append(chunk.payload);
+            }
             joined.view()
         };
         let record =
@@ -237,7 +190,8 @@ impl Decoder<'_> {
 
         let mut children = if chunks.len() == 1 { head.header_fields() } else { chunk_fields(chunks) };
         if !payload.is_empty() {
-            children.push(payload.field("Payload", decoded.type_name, Role::Payload).with(decoded.fields));
+            let payload_field = payload.field("Payload", decoded.type_name, Role::Payload);
+            children.push(payload_field.with(decoded.fields));
         }
         let number = self.path.last().map_or(1, |index| index + 1);
         let value = if decoded.summary.is_empty() { decoded.type_name.to_owned() } else { decoded.summary.clone() };
@@ -257,9 +211,11 @@ impl Decoder<'_> {
 
 /// Each chunk's header; their payloads are shown joined.
 fn chunk_fields(chunks: &[Frame<'_>]) -> Vec<Field> {
-    let field = |(index, chunk): (usize, &Frame<'_>)| {
+    let mut fields = Vec::with_capacity(chunks.len());
+    for (index, chunk) in chunks.iter().enumerate() {
+        let label = format!("Chunk {}", index + 1);
         let carried = format!("carries {}", text::count(chunk.payload.len(), "byte"));
-        Field::group(format!("Chunk {}", index + 1), carried, chunk.header_fields())
-    };
-    chunks.iter().enumerate().map(field).collect()
+        fields.push(Field::group(label, carried, chunk.header_fields()));
+    }
+    fields
 }

@@ -1,10 +1,18 @@
 //! Records as forms: labelled inputs that a person edits, with no bytes in sight.
 
+mod data;
+mod input;
+
 use std::sync::Arc;
 
+pub(crate) use data::Data;
+pub(crate) use input::{Choice, Control, Input, choice};
+
+use super::frame::LONGEST_NAME;
 use super::types::app::App;
 use super::types::bluetooth::Bluetooth;
 use super::types::generic::{External, Mime, Raw};
+use super::types::image;
 use super::types::poster::{Action, Poster, TargetSize, TargetType};
 use super::types::scheme::{Email, Location, Phone, Sms};
 use super::types::text::Text;
@@ -12,7 +20,6 @@ use super::types::uri::Uri;
 use super::types::vcard::Contact;
 use super::types::wifi::Wifi;
 use super::{Pieces, Record, message};
-use crate::field::text;
 
 /// What each record type supplies to be edited.
 pub(crate) trait Editable: Sized {
@@ -20,139 +27,6 @@ pub(crate) trait Editable: Sized {
     fn read(record: &Record) -> Option<Self>;
     fn record(&self) -> Record;
     fn inputs(&mut self) -> Vec<Input<'_>>;
-}
-
-pub(crate) struct Input<'a> {
-    pub label: &'static str,
-    pub control: Control<'a>,
-    /// What is wrong with the value, to be shown beside it.
-    pub problem: Option<String>,
-}
-
-impl<'a> Input<'a> {
-    pub fn new(label: &'static str, control: Control<'a>) -> Self {
-        Self { label, control, problem: None }
-    }
-
-    pub fn line(label: &'static str, value: &'a mut String, hint: &'static str) -> Self {
-        Self::new(label, Control::Line { value, hint })
-    }
-
-    pub fn data(label: &'static str, data: &'a mut Data) -> Self {
-        let problem = data.problem();
-        Self::new(label, Control::Data(data)).checked(problem)
-    }
-
-    pub fn checked(self, problem: Option<impl Into<String>>) -> Self {
-        Self { problem: problem.map(Into::into), ..self }
-    }
-}
-
-pub(crate) enum Control<'a> {
-    Line {
-        value: &'a mut String,
-        hint: &'static str,
-    },
-    Lines(&'a mut String),
-    Secret(&'a mut String),
-    Choice(&'a mut dyn Choice),
-    Data(&'a mut Data),
-    /// The records inside a Smart Poster.
-    Parts(&'a mut Forms),
-}
-
-/// A value that is picked from a list.
-pub(crate) trait Choice {
-    fn options(&self) -> &'static [&'static str];
-    fn selected(&self) -> usize;
-    fn select(&mut self, index: usize);
-}
-
-/// Declares an enum whose variants are the options of a [`Choice`].
-macro_rules! choice {
-    ($name:ident { $($variant:ident $label:literal,)* }) => {
-        #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-        pub(crate) enum $name {
-            #[default]
-            $($variant,)*
-        }
-
-        impl $name {
-            pub(crate) const ALL: &[Self] = &[$(Self::$variant,)*];
-            pub(crate) const NAMES: &[&str] = &[$($label,)*];
-        }
-
-        impl $crate::ndef::form::Choice for $name {
-            fn options(&self) -> &'static [&'static str] {
-                Self::NAMES
-            }
-
-            fn selected(&self) -> usize {
-                *self as usize
-            }
-
-            fn select(&mut self, index: usize) {
-                *self = Self::ALL.get(index).copied().unwrap_or(*self);
-            }
-        }
-    };
-}
-pub(crate) use choice;
-
-/// A payload as the person chose to enter it.
-#[derive(Clone, Debug, PartialEq)]
-pub(crate) enum Data {
-    Text(String),
-    Hex(String),
-    File(Arc<[u8]>),
-}
-
-impl Default for Data {
-    fn default() -> Self {
-        Self::Text(String::new())
-    }
-}
-
-impl Data {
-    /// More than this is no longer pleasant to edit in a text box.
-    const MOST_TYPED: usize = 4096;
-
-    pub fn new(bytes: &[u8]) -> Self {
-        let file = Self::File(bytes.into());
-        match bytes.len() {
-            _ if super::types::image::format(bytes).is_some() => file,
-            0..=Self::MOST_TYPED => file.to_text().or_else(|| file.to_hex()).unwrap_or(file),
-            _ => file,
-        }
-    }
-
-    pub fn bytes(&self) -> Vec<u8> {
-        match self {
-            Self::Text(text) => text.clone().into_bytes(),
-            // While a byte is half typed, the whole ones still show.
-            Self::Hex(hex) => {
-                hex.split_whitespace().flat_map(|word| text::parse_hex(word).unwrap_or_default()).collect()
-            }
-            Self::File(bytes) => bytes.to_vec(),
-        }
-    }
-
-    pub fn to_text(&self) -> Option<Self> {
-        text::as_text(&self.typeable()?).map(|text| Self::Text(text.into()))
-    }
-
-    pub fn to_hex(&self) -> Option<Self> {
-        Some(Self::Hex(text::spaced(&self.typeable()?)))
-    }
-
-    fn typeable(&self) -> Option<Vec<u8>> {
-        Some(self.bytes()).filter(|bytes| bytes.len() <= 16 * Self::MOST_TYPED && self.problem().is_none())
-    }
-
-    fn problem(&self) -> Option<String> {
-        let Self::Hex(hex) = self else { return None };
-        text::parse_hex(hex).err().map(|cause| format!("{}.", text::capitalised(&cause)))
-    }
 }
 
 macro_rules! contents {
@@ -166,7 +40,12 @@ macro_rules! contents {
 
         impl Content {
             pub fn read(record: &Record) -> Self {
-                None$(.or_else(|| $variant::read(record).map(Self::$variant)))*.unwrap_or_else(|| Self::Raw(Raw::of(record)))
+                $(
+                    if let Some(content) = $variant::read(record) {
+                        return Self::$variant(content);
+                    }
+                )*
+                Self::Raw(Raw::of(record))
             }
 
             pub fn name(&self) -> &'static str {
@@ -234,7 +113,9 @@ impl Content {
 
     /// Takes a file's bytes as the payload, and a picture's format as the media type.
     pub fn attach(&mut self, bytes: &[u8]) {
-        if let (Self::Mime(mime), Some(format)) = (&mut *self, super::types::image::format(bytes)) {
+        if let Self::Mime(mime) = self
+            && let Some(format) = image::format(bytes)
+        {
             mime.media_type = format.media_type.into();
         }
         for input in self.inputs() {
@@ -266,22 +147,60 @@ impl Form {
         Self { content, id: String::new(), origin: None }
     }
 
+    fn read(record: Record, encoded: Vec<u8>) -> Self {
+        let content = Content::read(&record);
+        let id = String::from_utf8_lossy(&record.id).into_owned();
+        let origin = Origin { content: content.clone(), id: record.id, encoded };
+        Self { content, id, origin: Some(Arc::new(origin)) }
+    }
+
     fn encode(&self) -> Vec<u8> {
-        let same_id = self.origin.as_ref().filter(|origin| String::from_utf8_lossy(&origin.id) == self.id);
-        match same_id {
-            Some(origin) if origin.content == self.content => origin.encoded.clone(),
-            Some(origin) => Record { id: origin.id.clone(), ..self.content.record() }.encode(),
-            None => Record { id: self.id.clone().into_bytes(), ..self.content.record() }.encode(),
-        }
+        // An ID that is not text keeps its bytes for as long as nobody types over it.
+        let id = match &self.origin {
+            Some(origin) if String::from_utf8_lossy(&origin.id) == self.id => {
+                if origin.content == self.content {
+                    return origin.encoded.clone();
+                }
+                origin.id.clone()
+            }
+            _ => self.id.clone().into_bytes(),
+        };
+        Record { id, ..self.content.record() }.encode()
     }
 
     pub fn id_input(&mut self) -> Input<'_> {
-        let problem = (self.id.len() > 255).then_some("An ID may be at most 255 bytes long.");
+        let is_too_long = self.id.len() > LONGEST_NAME;
+        let problem = is_too_long.then_some("An ID may be at most 255 bytes long.");
         Input::line("ID", &mut self.id, "optional").checked(problem)
     }
 
     pub fn has_problem(&self) -> bool {
-        self.is_edited() && self.content.clone().inputs().iter().any(|input| input.problem.is_some())
+        if !self.is_edited() {
+            return false;
+        }
+        // Inputs borrow what they edit, so they are taken from a copy.
+        let mut content = self.content.clone();
+        content.inputs().iter().any(|input| input.problem.is_some())
+    }
+
+    /// Each mistake, after the label of its input.
+    fn problems(&mut self) -> Vec<String> {
+        let mut problems = Vec::new();
+        if let Some(problem) = self.id_input().problem {
+            problems.push(format!("ID: {problem}"));
+        }
+        if !self.is_edited() {
+            return problems;
+        }
+        for input in self.content.inputs() {
+            if let Some(problem) = input.problem {
+                problems.push(format!("{}: {problem}", input.label));
+            }
+            if let Control::Parts(parts) = input.control {
+                problems.extend(parts.problems());
+            }
+        }
+        problems
     }
 
     fn is_edited(&self) -> bool {
@@ -300,11 +219,8 @@ pub(crate) struct Forms {
 impl Forms {
     pub fn read(message: &[u8]) -> Self {
         let Pieces { records, tail } = Pieces::split(message);
-        let form = |(record, encoded): (Record, Vec<u8>)| {
-            let (content, id) = (Content::read(&record), String::from_utf8_lossy(&record.id).into_owned());
-            Form { content: content.clone(), id, origin: Some(Arc::new(Origin { content, id: record.id, encoded })) }
-        };
-        Self { records: records.into_iter().map(form).collect(), tail }
+        let records = records.into_iter().map(|(record, encoded)| Form::read(record, encoded)).collect();
+        Self { records, tail }
     }
 
     pub fn of(contents: impl IntoIterator<Item = Content>) -> Self {
@@ -332,16 +248,8 @@ impl Forms {
     pub fn problems(&mut self) -> Vec<String> {
         let mut problems = Vec::new();
         for (index, form) in self.records.iter_mut().enumerate() {
-            let named = |label: &str, problem: String| format!("Record {} › {label}: {problem}", index + 1);
-            problems.extend(form.id_input().problem.map(|problem| named("ID", problem)));
-            if !form.is_edited() {
-                continue;
-            }
-            for input in form.content.inputs() {
-                problems.extend(input.problem.map(|problem| named(input.label, problem)));
-                if let Control::Parts(parts) = input.control {
-                    problems.extend(parts.problems().iter().map(|inner| format!("Record {} › {inner}", index + 1)));
-                }
+            for problem in form.problems() {
+                problems.push(format!("Record {} › {problem}", index + 1));
             }
         }
         problems

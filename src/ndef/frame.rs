@@ -3,13 +3,32 @@
 use std::ops::Range;
 
 use super::Tnf;
-use crate::field::{Field, Role, View, text};
+use crate::field::{Field, Fix, Role, View, text};
 
 pub(super) const BEGIN: u8 = 0x80;
 pub(super) const END: u8 = 0x40;
 pub(super) const CHUNKED: u8 = 0x20;
 pub(super) const SHORT: u8 = 0x10;
 pub(super) const HAS_ID: u8 = 0x08;
+pub(super) const TNF_BITS: u8 = 0x07;
+
+/// Of a type or an ID.
+pub(super) const LONGEST_NAME: usize = 255;
+pub(super) const LONGEST_SHORT_PAYLOAD: usize = 255;
+/// The flags and all three lengths, in the long form.
+pub(super) const MOST_BYTES_BEFORE_TYPE: usize = 7;
+
+// The tree is rebuilt on every keystroke, so its lists are given their room at once.
+const FIELDS_IN_FLAGS: usize = 6;
+const MOST_FIELDS_IN_RECORD: usize = 7;
+
+fn payload_length_width(flags: u8) -> usize {
+    if flags & SHORT == 0 { 4 } else { 1 }
+}
+
+fn id_length_width(flags: u8) -> usize {
+    if flags & HAS_ID == 0 { 0 } else { 1 }
+}
 
 /// Each part is as much of it as the bytes hold.
 #[derive(Clone, Copy)]
@@ -30,10 +49,12 @@ impl<'a> Frame<'a> {
         let start = *rest;
         let flags = *rest.cut(1).first()?;
         let type_length = rest.cut(1);
-        let payload_length = rest.cut(if flags & SHORT == 0 { 4 } else { 1 });
-        let id_length = rest.cut(usize::from(flags & HAS_ID != 0));
-        let [kind, id, payload] = [type_length, id_length, payload_length].map(|length| rest.cut(length.big_endian()));
-        let whole = start.slice(0..start.len() - rest.len());
+        let payload_length = rest.cut(payload_length_width(flags));
+        let id_length = rest.cut(id_length_width(flags));
+        let kind = rest.cut(type_length.big_endian());
+        let id = rest.cut(id_length.big_endian());
+        let payload = rest.cut(payload_length.big_endian());
+        let whole = start.before(*rest);
         Some(Self { flags, whole, type_length, payload_length, id_length, kind, id, payload })
     }
 
@@ -49,10 +70,23 @@ impl<'a> Frame<'a> {
         self.whole.slice(0..1)
     }
 
+    /// The fix that gives the frame other flags.
+    pub fn flags_fix(&self, flags: u8) -> Fix {
+        Fix::Patch(self.flags_view().patch(&[flags]))
+    }
+
+    /// The fix that gives the frame another payload length, in the form that it has.
+    pub fn length_fix(&self, length: usize) -> Fix {
+        let bytes = text::to_big_endian(length, self.payload_length.len());
+        Fix::Patch(self.payload_length.patch(&bytes))
+    }
+
     /// Whether everything before the payload is there.
     pub fn has_header(&self) -> bool {
-        let lengths = 1 + if self.has(SHORT) { 1 } else { 4 } + usize::from(self.has(HAS_ID));
-        self.whole.len() > lengths + self.type_length.big_endian() + self.id_length.big_endian()
+        const FLAGS_AND_TYPE_LENGTH: usize = 2;
+        let before_type = FLAGS_AND_TYPE_LENGTH + payload_length_width(self.flags) + id_length_width(self.flags);
+        let type_and_id = self.type_length.big_endian() + self.id_length.big_endian();
+        self.whole.len() >= before_type + type_and_id
     }
 
     pub fn is_whole(&self) -> bool {
@@ -62,7 +96,11 @@ impl<'a> Frame<'a> {
     /// Whether the type suits the format, as it seldom does in bytes that only happen to parse.
     fn is_plausible(&self) -> bool {
         match self.tnf() {
-            Tnf::Empty => self.flags & 0xf0 != 0 && self.kind.is_empty() && self.payload_length.big_endian() == 0,
+            Tnf::Empty => {
+                // A run of zeros parses as Empty records too, but with no flag set.
+                let is_flagged = self.has(BEGIN | END | CHUNKED | SHORT);
+                is_flagged && self.kind.is_empty() && self.payload_length.big_endian() == 0
+            }
             Tnf::Unknown => self.kind.is_empty(),
             Tnf::Unchanged | Tnf::Reserved => false,
             _ => !self.kind.is_empty() && self.kind.iter().all(u8::is_ascii_graphic),
@@ -76,25 +114,35 @@ impl<'a> Frame<'a> {
 
     /// The fields of everything before the payload.
     pub fn header_fields(&self) -> Vec<Field> {
-        let mut flags = self.flags_view().hex_field("Flags", Role::Control);
-        flags.children.reserve_exact(6);
-        let flags = flags
+        let mut fields = Vec::with_capacity(MOST_FIELDS_IN_RECORD);
+        fields.push(self.flags_field());
+        let lengths =
+            [("Type length", self.type_length), ("Payload length", self.payload_length), ("ID length", self.id_length)];
+        for (label, length) in lengths {
+            if !length.is_empty() {
+                let value = text::count(length.big_endian(), "byte");
+                fields.push(length.field(label, value, Role::Length));
+            }
+        }
+        if !self.kind.is_empty() {
+            fields.push(self.kind.data_field("Type", Role::Type));
+        }
+        if !self.id.is_empty() {
+            fields.push(self.id.data_field("ID", Role::Type));
+        }
+        fields
+    }
+
+    fn flags_field(&self) -> Field {
+        let mut field = self.flags_view().hex_field("Flags", Role::Control);
+        field.children.reserve_exact(FIELDS_IN_FLAGS);
+        field
             .flag(self.flags, BEGIN, "Message begin")
             .flag(self.flags, END, "Message end")
             .flag(self.flags, CHUNKED, "More chunks")
             .flag(self.flags, SHORT, "Short record")
             .flag(self.flags, HAS_ID, "Has an ID")
-            .bits(7, "Type name format", self.tnf().name());
-        let mut fields = Vec::with_capacity(7);
-        fields.push(flags);
-        let lengths =
-            [("Type length", self.type_length), ("Payload length", self.payload_length), ("ID length", self.id_length)];
-        for (label, view) in lengths.into_iter().filter(|(_, view)| !view.is_empty()) {
-            fields.push(view.field(label, text::count(view.big_endian(), "byte"), Role::Length));
-        }
-        fields.extend((!self.kind.is_empty()).then(|| self.kind.data_field("Type", Role::Type)));
-        fields.extend((!self.id.is_empty()).then(|| self.id.data_field("ID", Role::Type)));
-        fields
+            .bits(TNF_BITS, "Type name format", self.tnf().name())
     }
 }
 
@@ -105,13 +153,17 @@ pub(super) fn frames(bytes: &[u8]) -> impl Iterator<Item = Frame<'_>> {
 
 /// Whether the bytes open with a believable first record, whole or not.
 pub(crate) fn starts_like_message(bytes: &[u8]) -> bool {
-    frames(bytes).next().is_some_and(|frame| frame.has(BEGIN) && frame.has_header() && frame.is_plausible())
+    let Some(first) = frames(bytes).next() else { return false };
+    first.has(BEGIN) && first.has_header() && first.is_plausible()
 }
 
 /// The length that the records themselves give to the message at the start of `bytes`.
 pub(crate) fn extent(bytes: &[u8]) -> Option<usize> {
+    if !starts_like_message(bytes) {
+        return None;
+    }
     let mut length = 0;
-    for frame in frames(bytes).take_while(Frame::is_whole).filter(|_| starts_like_message(bytes)) {
+    for frame in frames(bytes).take_while(Frame::is_whole) {
         length += frame.whole.len();
         if frame.has(END) {
             return Some(length);
@@ -122,5 +174,9 @@ pub(crate) fn extent(bytes: &[u8]) -> Option<usize> {
 
 /// Where the payload length of a message's last record lies.
 pub(crate) fn last_length_field(message: &[u8]) -> Option<Range<usize>> {
-    frames(message).last().filter(Frame::is_whole)?.payload_length.ranges().iter().next()
+    let last = frames(message).last()?;
+    if !last.is_whole() {
+        return None;
+    }
+    last.payload_length.ranges().iter().next()
 }

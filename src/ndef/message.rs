@@ -7,7 +7,8 @@ use crate::field::{Findings, Fix, View};
 
 /// Joins encoded records, changing only the flags that mark the first and the last.
 pub(crate) fn join<T: AsRef<[u8]>>(records: impl IntoIterator<Item = T>) -> Vec<u8> {
-    let (mut message, mut last_frame) = (Vec::new(), None);
+    let mut message = Vec::new();
+    let mut last_frame = None;
     for record in records {
         for frame in frames(record.as_ref()) {
             last_frame = Some(message.len());
@@ -32,43 +33,64 @@ pub(crate) struct Pieces {
 
 impl Pieces {
     pub fn split(message: &[u8]) -> Self {
-        let entries = decode(View::whole(message), &mut Findings::default()).1.entries;
-        let tail = message[entries.last().map_or(0, |entry| entry.span.end)..].to_vec();
-        let piece = |entry: super::Entry| {
+        let (_, decoded) = decode(View::whole(message), &mut Findings::default());
+        let records_end = decoded.entries.last().map_or(0, |entry| entry.span.end);
+        let mut records = Vec::with_capacity(decoded.entries.len());
+        for entry in decoded.entries {
             // A record that is cut short would swallow whatever is put after it.
             let encoded = if entry.whole { message[entry.span].to_vec() } else { entry.record.encode() };
-            (entry.record, encoded)
-        };
-        Self { records: entries.into_iter().map(piece).collect(), tail }
+            records.push((entry.record, encoded));
+        }
+        Self { records, tail: message[records_end..].to_vec() }
     }
 
     fn join(&self) -> Vec<u8> {
-        [join(self.records.iter().map(|(_, encoded)| encoded)), self.tail.clone()].concat()
+        let mut message = join(self.records.iter().map(|(_, encoded)| encoded));
+        message.extend_from_slice(&self.tail);
+        message
     }
 }
 
 /// The message that a fix leads to. `None` for a fix that patches memory or no longer fits the message.
 pub(crate) fn apply_fix(message: &[u8], fix: &Fix) -> Option<Vec<u8>> {
-    let mut pieces = Pieces::split(message);
     match fix {
-        Fix::Patch(_) => return None,
-        Fix::Message(message) => return Some(message.clone()),
-        Fix::Record { index, encoded } => pieces.records.get_mut(*index)?.1.clone_from(encoded),
-        Fix::Move { from, to } if *from.max(to) >= pieces.records.len() => return None,
-        Fix::Move { from, to } => {
-            let moved = pieces.records.remove(*from);
-            pieces.records.insert(*to, moved);
-        }
-        Fix::Payload { path, payload } => {
-            let (index, deeper) = path.split_first()?;
-            let (record, encoded) = pieces.records.get_mut(*index)?;
-            record.payload = match deeper {
-                [] => payload.clone(),
-                _ if !poster::is_poster(record) => return None,
-                _ => apply_fix(&record.payload, &Fix::Payload { path: deeper.to_vec(), payload: payload.clone() })?,
-            };
-            *encoded = record.encode();
-        }
+        Fix::Patch(_) => None,
+        Fix::Message(replacement) => Some(replacement.clone()),
+        Fix::Record { index, encoded } => replace_record(message, *index, encoded),
+        Fix::Move { from, to } => move_record(message, *from, *to),
+        Fix::Payload { path, payload } => replace_payload(message, path, payload),
     }
+}
+
+fn replace_record(message: &[u8], index: usize, replacement: &[u8]) -> Option<Vec<u8>> {
+    let mut pieces = Pieces::split(message);
+    let (_, encoded) = pieces.records.get_mut(index)?;
+    *encoded = replacement.to_vec();
+    Some(pieces.join())
+}
+
+fn move_record(message: &[u8], from: usize, to: usize) -> Option<Vec<u8>> {
+    let mut pieces = Pieces::split(message);
+    if from.max(to) >= pieces.records.len() {
+        return None;
+    }
+    let moved = pieces.records.remove(from);
+    pieces.records.insert(to, moved);
+    Some(pieces.join())
+}
+
+/// The message with another payload in the record that `path` leads to through Smart Posters.
+pub(super) fn replace_payload(message: &[u8], path: &[usize], payload: &[u8]) -> Option<Vec<u8>> {
+    let (index, deeper) = path.split_first()?;
+    let mut pieces = Pieces::split(message);
+    let (record, encoded) = pieces.records.get_mut(*index)?;
+    if deeper.is_empty() {
+        record.payload = payload.to_vec();
+    } else if poster::is_poster(record) {
+        record.payload = replace_payload(&record.payload, deeper, payload)?;
+    } else {
+        return None;
+    }
+    *encoded = record.encode();
     Some(pieces.join())
 }

@@ -1,5 +1,6 @@
 //! NDEF messages: decoding with findings, editing through forms, and what phones do with them.
 
+mod bounds;
 mod decode;
 pub(crate) mod form;
 mod frame;
@@ -11,6 +12,7 @@ mod rules;
 pub(crate) mod template;
 #[cfg(test)]
 pub(crate) mod tests;
+mod type_name;
 pub(crate) mod types;
 
 pub(crate) use decode::{Decoder, Entry, Message, decode};

@@ -2,9 +2,10 @@
 
 use super::types::{app, bluetooth, handover, poster, text as text_record, uri, vcard, wifi};
 use super::{Entry, Message, Record, Tnf};
-use crate::field::{Code, text};
+use crate::field::{Code, Severity, text};
 
 const IPHONE_SCHEMES: [&str; 8] = ["http", "https", "mailto", "sms", "tel", "facetime", "facetime-audio", "x-hm"];
+const MOST_CHARS_SHOWN: usize = 80;
 
 /// One line for each kind of phone.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -34,9 +35,14 @@ impl Preview {
     }
 
     pub fn of(message: &Message, obstacles: &Obstacles) -> Self {
-        let nothing = |why: &str| format!("Does nothing: {why}.");
-        let mut iphone = obstacles.iphone.map_or_else(|| iphone(message), nothing);
-        let mut android = obstacles.android.map_or_else(|| android(message), nothing);
+        let mut iphone = match obstacles.iphone {
+            Some(why) => does_nothing(why),
+            None => iphone(message),
+        };
+        let mut android = match obstacles.android {
+            Some(why) => does_nothing(why),
+            None => android(message),
+        };
         if obstacles.is_classic && obstacles.iphone.is_none() {
             iphone = format!("Unreliable: Apple does not list MIFARE Classic. If it is read at all: {iphone}");
             android.push_str(" (many Android phones cannot read MIFARE Classic)");
@@ -45,8 +51,12 @@ impl Preview {
     }
 }
 
+fn does_nothing(why: &str) -> String {
+    format!("Does nothing: {why}.")
+}
+
 fn shown(address: &str) -> String {
-    text::preview(&text::shorten(address, 80))
+    text::preview(&text::shorten(address, MOST_CHARS_SHOWN))
 }
 
 fn records(message: &Message) -> impl Iterator<Item = &Record> {
@@ -55,19 +65,13 @@ fn records(message: &Message) -> impl Iterator<Item = &Record> {
 
 fn iphone(message: &Message) -> String {
     // The other faults that Android minds leave the framing sound.
-    if message.android_fault.is_some_and(|code| code.severity() == crate::field::Severity::Error) {
+    if message.android_fault.is_some_and(|code| code.severity() == Severity::Error) {
         return "Not documented: the message is malformed, so expect nothing.".into();
     }
-    let Some((index, record)) = records(message).enumerate().find(|(_, record)| uri::is_uri(record)) else {
-        return match records(message).find(|record| poster::is_poster(record) || record.tnf == Tnf::AbsoluteUri) {
-            Some(record) if record.tnf == Tnf::AbsoluteUri => {
-                "Not documented for an Absolute URI. A URI record is safe."
-            }
-            Some(_) => "Not documented for a Smart Poster. A plain URI record is safe.",
-            None => "Does nothing: with no app open, an iPhone acts only on a URI record.",
-        }
-        .into();
+    let Some(index) = records(message).position(uri::is_uri) else {
+        return iphone_without_uri(message).into();
     };
+    let record = &message.entries[index].record;
     let Some(address) = uri::read(record) else { return "Not documented: the URI cannot be read.".into() };
     let Some(scheme) = uri::scheme(&address).map(str::to_ascii_lowercase) else {
         return "Does nothing: the URI has no scheme such as https:.".into();
@@ -79,71 +83,123 @@ fn iphone(message: &Message) -> String {
     format!("Offers to open {}{caveat}", shown(&address))
 }
 
+fn iphone_without_uri(message: &Message) -> &'static str {
+    for record in records(message) {
+        if record.tnf == Tnf::AbsoluteUri {
+            return "Not documented for an Absolute URI. A URI record is safe.";
+        }
+        if poster::is_poster(record) {
+            return "Not documented for a Smart Poster. A plain URI record is safe.";
+        }
+    }
+    "Does nothing: with no app open, an iPhone acts only on a URI record."
+}
+
 fn android(message: &Message) -> String {
     if let Some(code) = message.android_fault {
-        let why =
-            if code == Code::EmptyRecordWithoutIl { "an Empty record has no ID length" } else { "it is malformed" };
+        let why = match code {
+            Code::EmptyRecordWithoutIl => "an Empty record has no ID length",
+            _ => "it is malformed",
+        };
         return format!("Does nothing: Android discards the whole message because {why} ({}).", code.name());
     }
-    let Some(first) = message.entries.first() else { return "Does nothing: the message is empty.".into() };
+    let Some(first) = message.entries.first() else { return does_nothing("the message is empty") };
     let leads_to_pairing = handover::is_select(&first.record) && records(message).any(bluetooth::is_pairing);
     if bluetooth::is_pairing(&first.record) || leads_to_pairing {
         return "Starts Bluetooth pairing.".into();
     }
-    let mut remarks = String::new();
-    for verdict in records(message).filter_map(wifi::on_android) {
-        match verdict {
+
+    let mut first_flaw = None;
+    for record in records(message).filter(|record| wifi::is_wifi(record)) {
+        match wifi::on_android(record) {
             Ok(network) => return format!("Asks whether to join the Wi-Fi network \"{}\".", shown(&network)),
-            Err(why) if remarks.is_empty() => remarks = format!("Drops the Wi-Fi credential, because {why}. "),
-            Err(_) => {}
+            Err(flaw) => first_flaw = first_flaw.or(Some(flaw)),
         }
     }
-    let package = records(message).find(|record| app::is_app(record)).map(|app| text::data_preview(&app.payload));
-    let outcome = match (dispatch(first), package) {
-        (Err(why), None) => format!("Does nothing: {why}."),
-        (Err(why), Some(_)) => format!("Does nothing: {why}, so the app record is ignored too."),
-        (Ok(_), Some(package)) if app::is_app(&first.record) && message.entries.len() > 1 => {
-            format!("Opens the app {package} or its store page, without the data: the app record comes first.")
-        }
-        (Ok(_), Some(package)) => format!("Opens the app {package} or its store page."),
-        (Ok(outcome), None) => outcome,
-    };
+
+    let mut line = android_outcome(message, first);
+    if let Some(flaw) = first_flaw {
+        line = format!("Drops the Wi-Fi credential, because {}. {line}", flaw.reason());
+    }
     let hides_uri = !uri::is_uri(&first.record) && !app::is_app(&first.record) && records(message).any(uri::is_uri);
-    format!(
-        "{remarks}{outcome}{}",
-        if hides_uri { " (the URI record is not opened: only the first record counts)" } else { "" }
-    )
+    if hides_uri {
+        line.push_str(" (the URI record is not opened: only the first record counts)");
+    }
+    line
+}
+
+/// What comes of the first record, which an app record anywhere in the message overrides.
+fn android_outcome(message: &Message, first: &Entry) -> String {
+    let dispatched = dispatch(first);
+    let Some(app_record) = records(message).find(|record| app::is_app(record)) else {
+        return dispatched.unwrap_or_else(does_nothing);
+    };
+    if let Err(why) = dispatched {
+        return format!("Does nothing: {why}, so the app record is ignored too.");
+    }
+    let package = text::data_preview(&app_record.payload);
+    if app::is_app(&first.record) && message.entries.len() > 1 {
+        format!("Opens the app {package} or its store page, without the data: the app record comes first.")
+    } else {
+        format!("Opens the app {package} or its store page.")
+    }
 }
 
 /// What Android makes of the first record, or why it makes nothing of it.
 fn dispatch(first: &Entry) -> Result<String, &'static str> {
     let record = &first.record;
+    if poster::is_poster(record) {
+        return dispatch_poster(first);
+    }
+    if is_address(record) {
+        return dispatch_address(record);
+    }
+    if text_record::is_text(record) {
+        return Ok("Passes the text to an app that has registered for text/plain.".into());
+    }
+    if vcard::is_vcard(record) {
+        return Ok("Passes the contact to a contacts app; not every app takes it.".into());
+    }
     let kind = text::data_preview(&record.kind);
     match record.tnf {
-        _ if poster::is_poster(record) => {
-            let inner = first.inner.as_ref().filter(|inner| {
-                inner.android_fault.is_none_or(|code| matches!(code, Code::ReservedTnf | Code::TypeMalformed))
-            });
-            let inner = inner.ok_or("the Smart Poster's inner message is malformed")?;
-            let is_address = |entry: &&Entry| uri::is_uri(&entry.record) || entry.record.tnf == Tnf::AbsoluteUri;
-            dispatch(inner.entries.iter().find(is_address).ok_or("the Smart Poster holds no URI")?)
-        }
-        _ if uri::is_uri(record) && record.payload.len() < 2 => Err("the URI is empty"),
-        _ if uri::is_uri(record) || record.tnf == Tnf::AbsoluteUri => {
-            let address = record.uri().ok_or("the URI cannot be read")?;
-            match uri::scheme(&address).map(str::to_ascii_lowercase).as_deref() {
-                Some("http" | "https") => Ok(format!("Opens {}", shown(&address))),
-                Some(_) => Ok(format!("Passes {} to an app that has registered for it.", shown(&address))),
-                None => Err("the URI has no scheme such as https:"),
-            }
-        }
-        _ if text_record::is_text(record) => Ok("Passes the text to an app that has registered for text/plain.".into()),
-        _ if vcard::is_vcard(record) => Ok("Passes the contact to a contacts app; not every app takes it.".into()),
         Tnf::Media => Ok(format!("Passes the data to an app that has registered for {}.", kind.to_lowercase())),
         Tnf::External if record.kind.iter().any(u8::is_ascii_uppercase) => {
             Ok(format!("Misses apps registered for {}: the type has a capital letter.", kind.to_lowercase()))
         }
         Tnf::External => Ok(format!("Passes the data to an app that has registered for {kind}.")),
         _ => Err("the first record is of no type that Android acts on"),
+    }
+}
+
+fn dispatch_poster(poster: &Entry) -> Result<String, &'static str> {
+    let inner = match &poster.inner {
+        Some(inner) if passes_inside_poster(inner) => inner,
+        _ => return Err("the Smart Poster's inner message is malformed"),
+    };
+    match records(inner).find(|record| is_address(record)) {
+        Some(record) => dispatch_address(record),
+        None => Err("the Smart Poster holds no URI"),
+    }
+}
+
+/// Android forgives two faults inside a poster that it minds in the outermost message.
+fn passes_inside_poster(inner: &Message) -> bool {
+    matches!(inner.android_fault, None | Some(Code::ReservedTnf | Code::TypeMalformed))
+}
+
+fn is_address(record: &Record) -> bool {
+    uri::is_uri(record) || record.tnf == Tnf::AbsoluteUri
+}
+
+fn dispatch_address(record: &Record) -> Result<String, &'static str> {
+    let has_prefix_at_most = uri::is_uri(record) && record.payload.len() <= 1;
+    if has_prefix_at_most {
+        return Err("the URI is empty");
+    }
+    let address = record.uri().ok_or("the URI cannot be read")?;
+    let scheme = uri::scheme(&address).ok_or("the URI has no scheme such as https:")?;
+    match scheme.to_ascii_lowercase().as_str() {
+        "http" | "https" => Ok(format!("Opens {}", shown(&address))),
+        _ => Ok(format!("Passes {} to an app that has registered for it.", shown(&address))),
     }
 }

@@ -46,29 +46,56 @@ pub(crate) enum Piece<'a> {
     Placeholder(&'a str),
 }
 
+impl<'a> Piece<'a> {
+    /// The piece as it is written.
+    pub fn source(self) -> &'a str {
+        match self {
+            Self::Literal(source) | Self::Doubled(source) | Self::Placeholder(source) => source,
+        }
+    }
+}
+
 /// Cuts a text at its placeholders. A brace that opens no name is literal, so JSON needs no escaping.
 pub(crate) fn pieces(text: &str) -> impl Iterator<Item = Piece<'_>> {
     let mut rest = text;
     std::iter::from_fn(move || {
-        let (piece, length) = match rest.find(['{', '}']) {
-            _ if rest.is_empty() => return None,
-            None => (Piece::Literal(rest), rest.len()),
-            Some(0) if rest.starts_with("{{") || rest.starts_with("}}") => (Piece::Doubled(&rest[..2]), 2),
-            Some(0) => match placeholder_length(rest) {
-                Some(length) => (Piece::Placeholder(&rest[..length]), length),
-                None => (Piece::Literal(&rest[..1]), 1),
-            },
-            Some(brace) => (Piece::Literal(&rest[..brace]), brace),
-        };
-        rest = &rest[length..];
+        let piece = first_piece(rest)?;
+        rest = &rest[piece.source().len()..];
         Some(piece)
     })
 }
 
+fn first_piece(text: &str) -> Option<Piece<'_>> {
+    if text.is_empty() {
+        return None;
+    }
+    let first_brace = text.find(['{', '}']).unwrap_or(text.len());
+    if first_brace > 0 {
+        return Some(Piece::Literal(&text[..first_brace]));
+    }
+    if text.starts_with("{{") || text.starts_with("}}") {
+        return Some(Piece::Doubled(&text[..2]));
+    }
+    match placeholder_length(text) {
+        Some(length) => Some(Piece::Placeholder(&text[..length])),
+        None => Some(Piece::Literal(&text[..1])),
+    }
+}
+
+/// The length, with its braces, of the placeholder that `text` starts with.
 fn placeholder_length(text: &str) -> Option<usize> {
     let inside = text.strip_prefix('{')?;
-    let end = inside.find(['{', '}', '"', '\n'])?;
-    (inside[end..].starts_with('}') && !inside[..end].trim().is_empty()).then_some(end + 2)
+    let name_end = inside.find(['{', '}', '"', '\n'])?;
+    let (name, after) = inside.split_at(name_end);
+    if name.trim().is_empty() || !after.starts_with('}') {
+        return None;
+    }
+    Some(name.len() + "{}".len())
+}
+
+/// Whether nothing in the text stands beside a placeholder.
+pub(super) fn is_one_piece(text: &str) -> bool {
+    pieces(text).nth(1).is_none()
 }
 
 pub(crate) fn any(text: &str) -> bool {
@@ -77,18 +104,24 @@ pub(crate) fn any(text: &str) -> bool {
 
 /// Rewrites the text between the placeholders.
 pub(crate) fn map_literals(text: &str, mut rewrite: impl FnMut(&str) -> String) -> String {
-    let piece = |piece| match piece {
-        Piece::Literal(literal) => rewrite(literal),
-        Piece::Doubled(kept) | Piece::Placeholder(kept) => kept.to_owned(),
-    };
-    pieces(text).map(piece).collect()
+    let mut out = String::new();
+    for piece in pieces(text) {
+        match piece {
+            Piece::Literal(literal) => out.push_str(&rewrite(literal)),
+            Piece::Doubled(kept) | Piece::Placeholder(kept) => out.push_str(kept),
+        }
+    }
+    out
 }
 
 /// The text with every placeholder taken as `0`, for checks that should let them pass.
 pub(crate) fn neutral(text: &str) -> String {
-    let piece = |piece| match piece {
-        Piece::Literal(kept) | Piece::Doubled(kept) => kept,
-        Piece::Placeholder(_) => "0",
-    };
-    pieces(text).map(piece).collect()
+    let mut out = String::new();
+    for piece in pieces(text) {
+        match piece {
+            Piece::Literal(kept) | Piece::Doubled(kept) => out.push_str(kept),
+            Piece::Placeholder(_) => out.push('0'),
+        }
+    }
+    out
 }

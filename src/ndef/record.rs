@@ -1,6 +1,6 @@
 //! One logical record, with its chunks joined.
 
-use super::frame::{BEGIN, END, HAS_ID, SHORT};
+use super::frame::{BEGIN, END, HAS_ID, LONGEST_NAME, MOST_BYTES_BEFORE_TYPE, SHORT, TNF_BITS};
 use super::types;
 
 /// The type name format: how a record's type is to be read.
@@ -32,7 +32,12 @@ impl Tnf {
         ["Empty", "Well-known type", "Media type", "Absolute URI", "External type", "Unknown", "Unchanged", "Reserved"];
 
     pub(crate) fn from_flags(flags: u8) -> Self {
-        Self::ALL[usize::from(flags & 7)]
+        Self::ALL[usize::from(flags & TNF_BITS)]
+    }
+
+    /// `flags` with this format in place of their own.
+    pub(super) fn put_in(self, flags: u8) -> u8 {
+        (flags & !TNF_BITS) | self as u8
     }
 
     pub(crate) fn name(self) -> &'static str {
@@ -98,25 +103,42 @@ impl Record {
 
     /// The media type without parameters, in lower case.
     pub(crate) fn media_type(&self) -> Option<String> {
-        let essence = self.kind.split(|byte| *byte == b';').next().filter(|_| self.tnf == Tnf::Media)?;
+        if self.tnf != Tnf::Media {
+            return None;
+        }
+        let essence = self.kind.split(|byte| *byte == b';').next()?;
         Some(String::from_utf8_lossy(essence).trim().to_ascii_lowercase())
     }
 
     /// The record as a message of its own, in the shortest form. A type or ID is cut to the 255 bytes it may have.
     pub(crate) fn encode(&self) -> Vec<u8> {
-        let [kind, id] = [&self.kind, &self.id].map(|name| &name[..name.len().min(255)]);
-        let short = u8::try_from(self.payload.len()).ok();
+        let kind = &self.kind[..self.kind.len().min(LONGEST_NAME)];
+        let id = &self.id[..self.id.len().min(LONGEST_NAME)];
+        let short_length = u8::try_from(self.payload.len()).ok();
         // Android discards a whole message for an Empty record that has no ID length.
         let has_id = !id.is_empty() || self.tnf == Tnf::Empty;
-        let flags = BEGIN | END | short.map_or(0, |_| SHORT) | if has_id { HAS_ID } else { 0 } | self.tnf as u8;
-        let mut bytes = Vec::with_capacity(7 + kind.len() + id.len() + self.payload.len());
-        bytes.extend([flags, kind.len() as u8]);
-        match short {
+
+        let mut flags = self.tnf.put_in(BEGIN | END);
+        if short_length.is_some() {
+            flags |= SHORT;
+        }
+        if has_id {
+            flags |= HAS_ID;
+        }
+
+        let mut bytes = Vec::with_capacity(MOST_BYTES_BEFORE_TYPE + kind.len() + id.len() + self.payload.len());
+        bytes.push(flags);
+        bytes.push(kind.len() as u8);
+        match short_length {
             Some(length) => bytes.push(length),
             None => bytes.extend((self.payload.len() as u32).to_be_bytes()),
         }
-        bytes.extend(has_id.then_some(id.len() as u8));
-        [kind, id, &self.payload].iter().for_each(|part| bytes.extend_from_slice(part));
+        if has_id {
+            bytes.push(id.len() as u8);
+        }
+        bytes.extend_from_slice(kind);
+        bytes.extend_from_slice(id);
+        bytes.extend_from_slice(&self.payload);
         bytes
     }
 }

@@ -12,12 +12,16 @@ pub(crate) fn is_app(record: &Record) -> bool {
 }
 
 fn problem(package: &str) -> Option<&'static str> {
-    let is_word = |word: &str| {
-        word.starts_with(|c: char| c.is_ascii_alphabetic())
-            && word.chars().all(|c| c.is_ascii_alphanumeric() || c == '_')
-    };
-    let is_valid = placeholder::any(package) || (package.contains('.') && package.split('.').all(is_word));
-    (!is_valid).then_some("A package name is two or more words joined by dots, such as com.example.app.")
+    let is_dotted_words = package.contains('.') && package.split('.').all(is_word);
+    if is_dotted_words || placeholder::any(package) {
+        return None;
+    }
+    Some("A package name is two or more words joined by dots, such as com.example.app.")
+}
+
+fn is_word(word: &str) -> bool {
+    let starts_with_letter = word.starts_with(|c: char| c.is_ascii_alphabetic());
+    starts_with_letter && word.chars().all(|c| c.is_ascii_alphanumeric() || c == '_')
 }
 
 pub(super) fn decode(payload: View<'_>, decoder: &mut Decoder<'_>) -> Payload {
@@ -33,7 +37,11 @@ pub(crate) struct App(pub String);
 
 impl Editable for App {
     fn read(record: &Record) -> Option<Self> {
-        is_app(record).then(|| text::as_text(&record.payload))?.map(|package| Self(package.into()))
+        if !is_app(record) {
+            return None;
+        }
+        let package = text::as_text(&record.payload)?;
+        Some(Self(package.into()))
     }
 
     fn record(&self) -> Record {

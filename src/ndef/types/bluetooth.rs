@@ -15,6 +15,19 @@ const TEMPORARY_KEY: u8 = 0x10;
 const LE_ADDRESS: u8 = 0x1b;
 const LE_ROLE: u8 = 0x1c;
 
+const ADDRESS_LENGTH: usize = 6;
+/// Classic pairing data opens with its own length and the address.
+const CLASSIC_LENGTH_WIDTH: usize = 2;
+const CLASSIC_HEAD: usize = CLASSIC_LENGTH_WIDTH + ADDRESS_LENGTH;
+/// In the byte after an LE address.
+const RANDOM_ADDRESS: u8 = 0x01;
+const PUBLIC_ADDRESS: u8 = 0x00;
+const PERIPHERAL_ROLE: u8 = 0x00;
+const LONGEST_NAME: usize = 248;
+/// A structure's one length byte counts its type too.
+const LONGEST_VALUE: usize = 254;
+const MOST_STRUCTURES: usize = 256;
+
 const STRUCTURE_NAMES: [(u8, &str); 20] = [
     (0x01, "Discovery flags"),
     (0x02, "Some 16-bit services"),
@@ -57,49 +70,142 @@ pub(crate) fn is_pairing(record: &Record) -> bool {
 }
 
 fn address_text(bytes: &[u8]) -> String {
-    text::hex_with(&bytes.iter().take(6).rev().copied().collect::<Vec<_>>(), ":")
+    let high_first: Vec<u8> = bytes.iter().take(ADDRESS_LENGTH).rev().copied().collect();
+    text::hex_with(&high_first, ":")
+}
+
+/// What the summary is made of.
+#[derive(Default)]
+struct Found {
+    name: Option<String>,
+    address: Option<String>,
 }
 
 pub(super) fn decode(record: &Record, payload: View<'_>, decoder: &mut Decoder<'_>) -> Payload {
     let radio = radio(record).unwrap_or_default();
     let mut parts = Parts::new(payload, decoder);
-    let (mut address, mut name) = (None, None);
+    let mut found = Found::default();
     if radio == Radio::Classic {
-        let length = parts.take(2, "Length", Role::Length, |length| text::count(little_endian(&length), "byte"));
-        if let Some(length) = length.filter(|length| little_endian(length) != payload.len()) {
-            let text =
-                format!("The pairing data says it has {} bytes, but has {}.", little_endian(&length), payload.len());
-            let fix = Fix::Patch(length.patch(&(payload.len() as u16).to_le_bytes()));
-            parts.decoder.report(Code::PayloadMalformed, length, text).offer("Correct the length", fix);
-        }
-        address = parts.take(6, "Device address", Role::Payload, |bytes| address_text(&bytes));
+        decode_classic_length(&mut parts, payload.len());
+        let address = parts.take(ADDRESS_LENGTH, "Device address", Role::Payload, |bytes| address_text(&bytes));
+        found.address = address.map(|bytes| address_text(&bytes));
     }
-    while parts.has_more()
-        && let first = parts.fields.len()
-        && let Some(length @ 1..) = parts.number(1, "Length", Role::Length)
-        && let Some(mut value) = parts.cut(length, "A structure")
-    {
-        let kind = value.cut(1);
-        let meaning = match (kind[0], value.bytes()) {
-            (LE_ADDRESS, [.., random]) if value.len() == 7 => {
-                address = Some(value);
-                format!("{} ({})", address_text(&value), if random & 1 == 0 { "public" } else { "random" })
-            }
-            (LE_ROLE, [role @ 0..4]) => ROLES[usize::from(*role)].into(),
-            (NAME | SHORT_NAME, _) => name.insert(text::data_preview(&value)).clone(),
-            _ => text::hex_preview(&value),
-        };
-        let is_secret = kind[0] == TEMPORARY_KEY;
-        parts.fields.push(kind.hex_field("Structure type", Role::Type));
-        parts.fields.push(value.field("Value", meaning.clone(), Role::Payload).secret_if(is_secret));
-        let label = text::name_of(&STRUCTURE_NAMES, kind[0]).unwrap_or("Structure");
-        parts.fold(first, label, if is_secret { String::new() } else { meaning });
-    }
-    if radio == Radio::LowEnergy && address.is_none() {
+    decode_structures(&mut parts, &mut found);
+    if radio == Radio::LowEnergy && found.address.is_none() {
         parts.malformed("Bluetooth LE pairing data needs a device address.");
     }
-    let summary: Vec<_> = name.into_iter().chain(address.map(|bytes| address_text(&bytes))).collect();
-    parts.finish(Radio::NAMES[radio as usize], summary.join(" · "))
+    let known: Vec<_> = [found.name, found.address].into_iter().flatten().collect();
+    parts.finish(radio.name(), known.join(" · "))
+}
+
+fn decode_classic_length(parts: &mut Parts<'_, '_, '_>, actual: usize) {
+    let describe = |length: View<'_>| text::count(little_endian(&length), "byte");
+    let Some(length) = parts.take(CLASSIC_LENGTH_WIDTH, "Length", Role::Length, describe) else { return };
+    let claimed = little_endian(&length);
+    if claimed != actual {
+        let text = format!("The pairing data says it has {claimed} bytes, but has {actual}.");
+        let fix = Fix::Patch(length.patch(&(actual as u16).to_le_bytes()));
+        parts.decoder.report(Code::PayloadMalformed, length, text).offer("Correct the length", fix);
+    }
+}
+
+fn decode_structures(parts: &mut Parts<'_, '_, '_>, found: &mut Found) {
+    while parts.has_more() {
+        let first = parts.fields.len();
+        // A length of zero ends the list.
+        let Some(length @ 1..) = parts.number(1, "Length", Role::Length) else { break };
+        let Some(mut value) = parts.cut(length, "A structure") else { break };
+        let head = value.cut(1);
+        let kind = head[0];
+        let meaning = describe(kind, &value);
+        match kind {
+            LE_ADDRESS if is_le_address(&value) => found.address = Some(address_text(&value)),
+            NAME | SHORT_NAME => found.name = Some(meaning.clone()),
+            _ => {}
+        }
+        let is_secret = kind == TEMPORARY_KEY;
+        let summary = if is_secret { String::new() } else { meaning.clone() };
+        parts.fields.push(head.hex_field("Structure type", Role::Type));
+        parts.fields.push(value.field("Value", meaning, Role::Payload).secret_if(is_secret));
+        let label = text::name_of(&STRUCTURE_NAMES, kind).unwrap_or("Structure");
+        parts.fold(first, label, summary);
+    }
+}
+
+/// An LE address is followed by a byte that says whether it is random.
+fn is_le_address(value: &[u8]) -> bool {
+    value.len() == ADDRESS_LENGTH + 1
+}
+
+fn describe(kind: u8, value: &[u8]) -> String {
+    match (kind, value) {
+        (LE_ADDRESS, [.., flags]) if is_le_address(value) => {
+            let origin = if flags & RANDOM_ADDRESS == 0 { "public" } else { "random" };
+            format!("{} ({origin})", address_text(value))
+        }
+        (LE_ROLE, &[role]) if usize::from(role) < ROLES.len() => ROLES[usize::from(role)].into(),
+        (NAME | SHORT_NAME, _) => text::data_preview(value),
+        _ => text::hex_preview(value),
+    }
+}
+
+#[derive(Clone, Debug, PartialEq)]
+struct Structure {
+    kind: u8,
+    value: Vec<u8>,
+}
+
+impl Structure {
+    fn is_name(&self) -> bool {
+        matches!(self.kind, NAME | SHORT_NAME)
+    }
+}
+
+/// `None` unless the bytes are whole structures and nothing else.
+fn parse_structures(bytes: &[u8]) -> Option<Vec<Structure>> {
+    let mut structures = Vec::new();
+    let mut rest = bytes;
+    while let Some((&length, after_length)) = rest.split_first() {
+        if structures.len() == MOST_STRUCTURES {
+            return None;
+        }
+        let (structure, after) = after_length.split_at_checked(usize::from(length))?;
+        let (&kind, value) = structure.split_first()?;
+        structures.push(Structure { kind, value: value.to_vec() });
+        rest = after;
+    }
+    Some(structures)
+}
+
+fn encode_structures(structures: &[Structure]) -> Vec<u8> {
+    let mut bytes = Vec::new();
+    for structure in structures {
+        bytes.push(structure.value.len() as u8 + 1);
+        bytes.push(structure.kind);
+        bytes.extend_from_slice(&structure.value);
+    }
+    bytes
+}
+
+fn set_le_address(structures: &mut Vec<Structure>, address: &[u8]) {
+    if let Some(structure) = structures.iter_mut().find(|structure| structure.kind == LE_ADDRESS)
+        && let Some(old) = structure.value.get_mut(..ADDRESS_LENGTH)
+    {
+        old.copy_from_slice(address);
+        return;
+    }
+    structures.insert(0, Structure { kind: LE_ADDRESS, value: [address, &[PUBLIC_ADDRESS]].concat() });
+    structures.insert(1, Structure { kind: LE_ROLE, value: vec![PERIPHERAL_ROLE] });
+}
+
+fn set_name(structures: &mut Vec<Structure>, name: &str) {
+    let end = name.floor_char_boundary(LONGEST_VALUE);
+    let value = name.as_bytes()[..end].to_vec();
+    if let Some(structure) = structures.iter_mut().find(|structure| structure.is_name()) {
+        structure.value = value;
+    } else if !value.is_empty() {
+        structures.push(Structure { kind: NAME, value });
+    }
 }
 
 /// A device's address and name; its other structures stay as they are.
@@ -108,7 +214,7 @@ pub(crate) struct Bluetooth {
     pub radio: Radio,
     pub address: String,
     pub name: String,
-    structures: Vec<(u8, Vec<u8>)>,
+    structures: Vec<Structure>,
 }
 
 impl Bluetooth {
@@ -116,52 +222,50 @@ impl Bluetooth {
         Self { name, ..self.clone() }
     }
 
+    /// The address as it is stored, low byte first.
     fn address_bytes(&self) -> Option<Vec<u8>> {
-        Some(text::parse_hex(&self.address).ok().filter(|bytes| bytes.len() == 6)?.into_iter().rev().collect())
+        let high_first = text::parse_hex(&self.address).ok()?;
+        if high_first.len() != ADDRESS_LENGTH {
+            return None;
+        }
+        Some(text::reversed(&high_first))
     }
 }
 
 impl Editable for Bluetooth {
     fn read(record: &Record) -> Option<Self> {
         let radio = radio(record)?;
-        let (head, mut rest) = record.payload.split_at_checked(if radio == Radio::Classic { 8 } else { 0 })?;
-        let mut structures = Vec::new();
-        while let Some((length, after)) = rest.split_first() {
-            let (structure, after) = after.split_at_checked(usize::from(*length)).filter(|_| structures.len() < 256)?;
-            structures.push((*structure.first()?, structure[1..].to_vec()));
-            rest = after;
-        }
-        let value = |kinds: &[u8]| structures.iter().find(|(kind, _)| kinds.contains(kind)).map(|(_, value)| value);
-        let address = address_text(head.get(2..).or_else(|| value(&[LE_ADDRESS])?.get(..6))?);
-        let name = String::from_utf8(value(&[NAME, SHORT_NAME]).cloned().unwrap_or_default()).ok()?;
-        Some(Self { radio, address, name, structures })
+        let head_length = if radio == Radio::Classic { CLASSIC_HEAD } else { 0 };
+        let (head, body) = record.payload.split_at_checked(head_length)?;
+        let structures = parse_structures(body)?;
+        let address = match radio {
+            Radio::Classic => &head[CLASSIC_LENGTH_WIDTH..],
+            Radio::LowEnergy => {
+                let structure = structures.iter().find(|structure| structure.kind == LE_ADDRESS)?;
+                structure.value.get(..ADDRESS_LENGTH)?
+            }
+        };
+        let name = match structures.iter().find(|structure| structure.is_name()) {
+            Some(structure) => String::from_utf8(structure.value.clone()).ok()?,
+            None => String::new(),
+        };
+        Some(Self { radio, address: address_text(address), name, structures })
     }
 
     fn record(&self) -> Record {
-        let address = self.address_bytes().unwrap_or(vec![0; 6]);
+        let address = self.address_bytes().unwrap_or(vec![0; ADDRESS_LENGTH]);
         let mut structures = self.structures.clone();
-        let place =
-            |structures: &[(u8, Vec<u8>)], kinds: &[u8]| structures.iter().position(|(kind, _)| kinds.contains(kind));
         if self.radio == Radio::LowEnergy {
-            match place(&structures, &[LE_ADDRESS]).and_then(|index| structures[index].1.get_mut(..6)) {
-                Some(old) => old.copy_from_slice(&address),
-                None => _ = structures.splice(..0, [(LE_ADDRESS, [&address[..], &[0]].concat()), (LE_ROLE, vec![0])]),
-            }
+            set_le_address(&mut structures, &address);
         }
-        let name = self.name.as_bytes()[..self.name.floor_char_boundary(254)].to_vec();
-        match place(&structures, &[NAME, SHORT_NAME]) {
-            Some(index) => structures[index].1 = name,
-            None => structures.extend((!name.is_empty()).then_some((NAME, name))),
-        }
-        let body: Vec<u8> = structures
-            .iter()
-            .flat_map(|(kind, value)| [&[value.len() as u8 + 1, *kind], &value[..]].concat())
-            .collect();
+        set_name(&mut structures, &self.name);
+        let body = encode_structures(&structures);
         match self.radio {
             Radio::LowEnergy => Record::new(Tnf::Media, LOW_ENERGY_TYPE, body),
             Radio::Classic => {
-                let length = ((body.len() + 8) as u16).to_le_bytes();
-                Record::new(Tnf::Media, CLASSIC_TYPE, [&length[..], &address, &body].concat())
+                let length = (CLASSIC_HEAD + body.len()) as u16;
+                let payload = [&length.to_le_bytes()[..], &address, &body].concat();
+                Record::new(Tnf::Media, CLASSIC_TYPE, payload)
             }
         }
     }
@@ -169,7 +273,7 @@ impl Editable for Bluetooth {
     fn inputs(&mut self) -> Vec<Input<'_>> {
         let address_problem =
             self.address_bytes().is_none().then_some("An address is six bytes, such as 00:11:22:AA:BB:CC.");
-        let name_problem = (self.name.len() > 248).then_some("A name may be at most 248 bytes long.");
+        let name_problem = (self.name.len() > LONGEST_NAME).then_some("A name may be at most 248 bytes long.");
         vec![
             Input::new("Radio", Control::Choice(&mut self.radio)),
             Input::line("Device address", &mut self.address, "00:11:22:AA:BB:CC").checked(address_problem),

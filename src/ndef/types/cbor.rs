@@ -8,6 +8,7 @@ use crate::ndef::{Decoder, Record};
 
 const DEEPEST: usize = 16;
 const BREAK: u8 = 0xff;
+const SIMPLE_VALUES: [(u8, &str); 3] = [(20, "false"), (21, "true"), (22, "null")];
 
 pub(super) fn is_cbor(record: &Record) -> bool {
     record.media_type().is_some_and(|name| {
@@ -23,11 +24,14 @@ enum Stop {
 }
 
 pub(super) fn decode(payload: View<'_>, decoder: &mut Decoder<'_>) -> Payload {
-    let (mut fields, mut rest, mut items) = (Vec::new(), payload, 0);
+    let mut fields = Vec::new();
+    let mut rest = payload;
+    let mut items = 0;
     while !rest.is_empty() {
         let zeros = rest.iter().take_while(|byte| **byte == 0).count();
         if items > 0 && zeros > 0 {
-            fields.push(rest.cut(zeros).field("Padding", text::count(zeros, "byte"), Role::Unused));
+            let padding = rest.cut(zeros);
+            fields.push(padding.field("Padding", text::count(zeros, "byte"), Role::Unused));
             continue;
         }
         let before = rest;
@@ -59,31 +63,45 @@ fn item(label: String, rest: &mut View<'_>, depth: usize, decoder: &mut Decoder<
         Header::Positive(number) => number.to_string(),
         Header::Negative(number) => (-1 - i128::from(number)).to_string(),
         Header::Float(number) => number.to_string(),
-        Header::Simple(code) => {
-            text::name_of(&[(20, "false"), (21, "true"), (22, "null")], code).unwrap_or("undefined").into()
-        }
+        Header::Simple(code) => text::name_of(&SIMPLE_VALUES, code).unwrap_or("undefined").into(),
         Header::Break => return Err(Stop::Invalid),
-        Header::Bytes(Some(length)) => text::hex_preview(&rest.cut_exact(length).ok_or(Stop::Invalid)?),
-        Header::Text(Some(length)) => text::data_preview(&rest.cut_exact(length).ok_or(Stop::Invalid)?),
+        Header::Bytes(Some(length)) => {
+            let bytes = rest.cut_exact(length).ok_or(Stop::Invalid)?;
+            text::hex_preview(&bytes)
+        }
+        Header::Text(Some(length)) => {
+            let bytes = rest.cut_exact(length).ok_or(Stop::Invalid)?;
+            text::data_preview(&bytes)
+        }
         Header::Tag(number) => {
-            children = members(Some(1), false, rest, depth, decoder)?;
+            children = members(Some(1), Shape::List, rest, depth, decoder)?;
             format!("tag {number}")
         }
         Header::Bytes(count) | Header::Text(count) | Header::Array(count) | Header::Map(count) => {
-            children = members(count, matches!(header, Header::Map(_)), rest, depth, decoder)?;
-            text::count(children.len() - usize::from(count.is_none()), "item")
+            let shape = if matches!(header, Header::Map(_)) { Shape::Map } else { Shape::List };
+            children = members(count, shape, rest, depth, decoder)?;
+            // Without a count, the last child is the break.
+            let items = count.unwrap_or_else(|| children.len() - 1);
+            text::count(items, "item")
         }
     };
     if !children.is_empty() {
         children.insert(0, head.hex_field("CBOR header", Role::Type));
     }
-    Ok(start.slice(0..start.len() - rest.len()).field(label, value, Role::Payload).with(children))
+    let whole = start.before(*rest);
+    Ok(whole.field(label, value, Role::Payload).with(children))
 }
 
-/// `count` members, or those up to a break. A map's member spans its key and is named by it.
+#[derive(Clone, Copy)]
+enum Shape {
+    List,
+    Map,
+}
+
+/// `count` members, or those up to a break.
 fn members(
     count: Option<usize>,
-    keyed: bool,
+    shape: Shape,
     rest: &mut View<'_>,
     depth: usize,
     decoder: &mut Decoder<'_>,
@@ -91,16 +109,23 @@ fn members(
     let mut fields = Vec::new();
     while count != Some(fields.len()) {
         if count.is_none() && rest.first() == Some(&BREAK) {
-            fields.push(rest.cut(1).field("CBOR end", "", Role::Type));
+            let end = rest.cut(1);
+            fields.push(end.field("CBOR end", "", Role::Type));
             break;
         }
-        if !keyed {
-            fields.push(item(format!("[{}]", fields.len()), rest, depth + 1, decoder)?);
-            continue;
-        }
-        let key = Field { role: Role::Type, ..item("Key".into(), rest, depth + 1, decoder)? };
-        let value = item("Value".into(), rest, depth + 1, decoder)?;
-        fields.push(Field::group(key.value.clone(), value.value.clone(), vec![key, value]));
+        let member = match shape {
+            Shape::List => item(format!("[{}]", fields.len()), rest, depth + 1, decoder)?,
+            Shape::Map => map_member(rest, depth + 1, decoder)?,
+        };
+        fields.push(member);
     }
     Ok(fields)
+}
+
+/// A map's member spans its key and is named by it.
+fn map_member(rest: &mut View<'_>, depth: usize, decoder: &mut Decoder<'_>) -> Result<Field, Stop> {
+    let mut key = item("Key".into(), rest, depth, decoder)?;
+    key.role = Role::Type;
+    let value = item("Value".into(), rest, depth, decoder)?;
+    Ok(Field::group(key.value.clone(), value.value.clone(), vec![key, value]))
 }

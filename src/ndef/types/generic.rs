@@ -3,20 +3,24 @@
 use super::Payload;
 use crate::field::{Role, View, text};
 use crate::ndef::form::{Choice, Control, Data, Editable, Input};
-use crate::ndef::rules::type_problem;
+use crate::ndef::type_name::type_problem;
 use crate::ndef::{Record, Tnf};
 
 pub(super) fn decode(record: &Record, payload: View<'_>) -> Payload {
     let data = payload.data_field("Data", Role::Payload);
-    let summary = match (text::data_preview(&record.kind), &data.value) {
-        (kind, value) if kind.is_empty() || value.is_empty() => kind + value,
-        (kind, value) => format!("{kind} · {value}"),
-    };
+    let mut summary = text::data_preview(&record.kind);
+    if !summary.is_empty() && !data.value.is_empty() {
+        summary.push_str(" · ");
+    }
+    summary.push_str(&data.value);
     Payload::new(record.tnf.name(), summary, vec![data])
 }
 
 fn type_name(record: &Record, tnf: Tnf) -> Option<String> {
-    text::as_text(&record.kind).filter(|_| record.tnf == tnf).map(Into::into)
+    if record.tnf != tnf {
+        return None;
+    }
+    text::as_text(&record.kind).map(String::from)
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -59,9 +63,11 @@ impl Editable for External {
     }
 
     fn inputs(&mut self) -> Vec<Input<'_>> {
+        let mut problem = type_problem(Tnf::External, self.name.as_bytes());
         let has_capital = self.name.contains(|c: char| c.is_ascii_uppercase());
-        let problem = type_problem(Tnf::External, self.name.as_bytes())
-            .or(has_capital.then_some("Use lower case, or Android apps will miss the record."));
+        if problem.is_none() && has_capital {
+            problem = Some("Use lower case, or Android apps will miss the record.");
+        }
         vec![
             Input::line("Type", &mut self.name, "example.com:item").checked(problem),
             Input::data("Data", &mut self.data),
@@ -85,14 +91,15 @@ struct TypeName {
 
 impl TypeName {
     fn bytes(&self) -> &[u8] {
-        if String::from_utf8_lossy(&self.original) == self.typed { &self.original } else { self.typed.as_bytes() }
+        let is_untouched = String::from_utf8_lossy(&self.original) == self.typed;
+        if is_untouched { &self.original } else { self.typed.as_bytes() }
     }
 }
 
 impl Raw {
     pub fn of(record: &Record) -> Self {
-        let kind =
-            TypeName { typed: String::from_utf8_lossy(&record.kind).into_owned(), original: record.kind.clone() };
+        let typed = String::from_utf8_lossy(&record.kind).into_owned();
+        let kind = TypeName { typed, original: record.kind.clone() };
         Self { tnf: record.tnf, kind, data: Data::new(&record.payload) }
     }
 }

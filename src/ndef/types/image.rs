@@ -25,7 +25,11 @@ pub(super) fn is_image(record: &Record) -> bool {
 }
 
 pub(super) fn decode(record: &Record, payload: View<'_>) -> Payload {
-    let name = format(&payload).map_or_else(|| text::data_preview(&record.kind), |format| format.name.into());
+    let name = match format(&payload) {
+        Some(format) => format.name.into(),
+        None => text::data_preview(&record.kind),
+    };
     let summary = format!("{name} picture, {}", text::count(payload.len(), "byte"));
-    Payload::new("Picture", summary.clone(), vec![payload.field("Picture", summary, Role::Payload)])
+    let field = payload.field("Picture", summary.clone(), Role::Payload);
+    Payload::new("Picture", summary, vec![field])
 }

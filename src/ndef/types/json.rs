@@ -43,29 +43,47 @@ fn node(label: String, value: &RawValue, payload: View<'_>, depth: usize, decode
     let source = value.get();
     let start = source.as_ptr().addr() - payload.as_ptr().addr();
     let view = payload.slice(start..start + source.len());
-    let members = match source.as_bytes().first() {
-        _ if depth >= DEEPEST => None,
-        Some(b'{') => serde_json::Deserializer::from_str(source).deserialize_map(Members).ok(),
-        Some(b'[') => serde_json::from_str::<Vec<&RawValue>>(source)
-            .ok()
-            .map(|items| items.into_iter().enumerate().map(|(index, item)| (format!("[{index}]"), item)).collect()),
-        _ => None,
-    };
+    let members = if depth < DEEPEST { members(source) } else { None };
     let Some(members) = members else {
         let shown = serde_json::from_str::<String>(source).unwrap_or_else(|_| source.into());
         return view.field(label, text::preview(&shown), Role::Payload);
     };
     let size = text::count(members.len(), "item");
-    let child = |(key, value): (String, &RawValue)| {
-        decoder.may_expand(view).then(|| node(text::preview(&key), value, payload, depth + 1, decoder))
-    };
-    let children = members.into_iter().map_while(child).collect();
+    let mut children = Vec::new();
+    for member in members {
+        if !decoder.may_expand(view) {
+            break;
+        }
+        let name = text::preview(&member.name);
+        children.push(node(name, member.value, payload, depth + 1, decoder));
+    }
     view.field(label, size, Role::Payload).with(with_punctuation(children, view))
+}
+
+/// A value in an object or an array, named by its key or its index.
+struct Member<'a> {
+    name: String,
+    value: &'a RawValue,
+}
+
+/// `None` for a value that is neither an object nor an array.
+fn members(source: &str) -> Option<Vec<Member<'_>>> {
+    if source.starts_with('{') {
+        return serde_json::Deserializer::from_str(source).deserialize_map(Members).ok();
+    }
+    if !source.starts_with('[') {
+        return None;
+    }
+    let items: Vec<&RawValue> = serde_json::from_str(source).ok()?;
+    let numbered = items.into_iter().enumerate();
+    Some(numbered.map(|(index, value)| Member { name: format!("[{index}]"), value }).collect())
 }
 
 fn with_punctuation(mut fields: Vec<Field>, whole: View<'_>) -> Vec<Field> {
     let rest = field::uncovered(&fields, &whole.ranges());
-    fields.extend((!rest.is_empty()).then(|| Field::new("Keys and punctuation", "", rest, Role::Type)));
+    if !rest.is_empty() {
+        fields.push(Field::new("Keys and punctuation", "", rest, Role::Type));
+    }
     fields
 }
 
@@ -73,13 +91,17 @@ fn with_punctuation(mut fields: Vec<Field>, whole: View<'_>) -> Vec<Field> {
 struct Members;
 
 impl<'de> Visitor<'de> for Members {
-    type Value = Vec<(String, &'de RawValue)>;
+    type Value = Vec<Member<'de>>;
 
     fn expecting(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         out.write_str("an object")
     }
 
     fn visit_map<A: MapAccess<'de>>(self, mut map: A) -> Result<Self::Value, A::Error> {
-        std::iter::from_fn(|| map.next_entry().transpose()).collect()
+        let mut members = Vec::new();
+        while let Some((name, value)) = map.next_entry()? {
+            members.push(Member { name, value });
+        }
+        Ok(members)
     }
 }

@@ -60,3 +60,10 @@ pub(super) fn decode(record: &Record, payload: View<'_>, decoder: &mut Decoder<'
         _ => generic::decode(record, payload),
     }
 }
+
+/// `1.2`, from a byte with the major version in its high half.
+fn dotted_version(byte: u8) -> String {
+    let major = byte >> 4;
+    let minor = byte & 0x0f;
+    format!("{major}.{minor}")
+}

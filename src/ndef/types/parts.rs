@@ -30,15 +30,17 @@ impl<'a, 'd, 'f> Parts<'a, 'd, 'f> {
         let part = self.rest.cut_exact(length);
         if part.is_none() {
             self.broken = true;
-            let (needed, left) = (text::count(length, "byte"), self.rest.len());
-            let place = if left == 0 { self.whole } else { self.rest };
-            self.decoder.report(
-                Code::PayloadCutShort,
-                place,
-                format!("{what} needs {needed}, but the payload has {left} left."),
-            );
+            self.report_cut_short(length, what);
         }
         part
+    }
+
+    fn report_cut_short(&mut self, length: usize, what: &str) {
+        let needed = text::count(length, "byte");
+        let left = self.rest.len();
+        let place = if left == 0 { self.whole } else { self.rest };
+        let text = format!("{what} needs {needed}, but the payload has {left} left.");
+        self.decoder.report(Code::PayloadCutShort, place, text);
     }
 
     /// Reads a part and adds its field.
@@ -50,12 +52,16 @@ impl<'a, 'd, 'f> Parts<'a, 'd, 'f> {
         describe: impl FnOnce(View<'a>) -> V,
     ) -> Option<View<'a>> {
         let part = self.cut(length, label)?;
-        self.fields.extend((!part.is_empty()).then(|| part.field(label, describe(part), role)));
+        if !part.is_empty() {
+            self.fields.push(part.field(label, describe(part), role));
+        }
         Some(part)
     }
 
+    /// Reads a big-endian number of `width` bytes.
     pub fn number(&mut self, width: usize, label: &'static str, role: Role) -> Option<usize> {
-        self.take(width, label, role, |part| part.big_endian().to_string()).map(View::big_endian)
+        let part = self.take(width, label, role, |part| part.big_endian().to_string())?;
+        Some(part.big_endian())
     }
 
     /// Reads a length of `width` bytes, then that many bytes of text or data.
@@ -67,8 +73,10 @@ impl<'a, 'd, 'f> Parts<'a, 'd, 'f> {
     /// Reads one byte whose bits `explain` adds to its field.
     pub fn flags(&mut self, label: &'static str, explain: impl FnOnce(Field, u8) -> Field) -> Option<u8> {
         let part = self.cut(1, label)?;
-        self.fields.push(explain(part.hex_field(label, Role::Control), part[0]));
-        Some(part[0])
+        let flags = part[0];
+        let field = part.hex_field(label, Role::Control);
+        self.fields.push(explain(field, flags));
+        Some(flags)
     }
 
     /// Puts the fields from `first` on under one parent.
@@ -90,7 +98,9 @@ impl<'a, 'd, 'f> Parts<'a, 'd, 'f> {
     }
 
     pub fn into_fields(mut self) -> Vec<Field> {
-        self.fields.extend((!self.rest.is_empty()).then(|| self.rest.data_field("Other bytes", Role::Payload)));
+        if !self.rest.is_empty() {
+            self.fields.push(self.rest.data_field("Other bytes", Role::Payload));
+        }
         self.fields
     }
 

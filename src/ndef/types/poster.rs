@@ -10,6 +10,7 @@ use super::uri::{Uri, is_uri};
 use crate::field::{Code, Role, View, text};
 use crate::ndef::decode::Parent;
 use crate::ndef::form::{Content, Control, Data, Editable, Forms, Input, choice};
+use crate::ndef::type_name::type_problem;
 use crate::ndef::{Decoder, Entry, Pieces, Record, Tnf};
 
 pub(crate) fn is_poster(record: &Record) -> bool {
@@ -23,32 +24,52 @@ pub(super) fn decode(payload: View<'_>, decoder: &mut Decoder<'_>) -> Payload {
         let text = format!("A Smart Poster holds exactly one URI record, and this has {addresses}.");
         decoder.report(Code::PosterUriCount, payload, text);
     }
-    let mut seen = HashSet::new();
-    for entry in inner.entries.iter().filter(|_| inner.entries.len() > 2) {
-        if let Some(what) = only_once(&entry.record).filter(|what| !seen.insert(what.clone())) {
-            decoder.report(
-                Code::PosterDuplicate,
-                entry.ranges.clone(),
-                format!("The Smart Poster has a second {what}."),
-            );
-        }
-    }
-    let first = |test: fn(&Record) -> bool| inner.entries.iter().find(|entry| test(&entry.record));
-    let summaries: Vec<_> = [first(is_text), first(is_uri)]
-        .into_iter()
-        .flatten()
-        .map(|entry: &Entry| &*entry.summary)
-        .filter(|summary| !summary.is_empty())
-        .collect();
-    let summary = summaries.join(" · ");
+    check_duplicates(&inner.entries, decoder);
+    let summary = summary(&inner.entries);
     Payload { inner: Some(inner), ..Payload::new("Smart Poster", summary, fields) }
+}
+
+fn check_duplicates(entries: &[Entry], decoder: &mut Decoder<'_>) {
+    // The usual poster, a URI and one title, is spared the allocations below.
+    if entries.len() <= 2 {
+        return;
+    }
+    let mut seen = HashSet::new();
+    for entry in entries {
+        let Some(what) = only_once(&entry.record) else { continue };
+        if seen.contains(&what) {
+            let text = format!("The Smart Poster has a second {what}.");
+            decoder.report(Code::PosterDuplicate, entry.ranges.clone(), text);
+        }
+        seen.insert(what);
+    }
+}
+
+/// The first title and the address, as far as the poster has them.
+fn summary(entries: &[Entry]) -> String {
+    let title = first_summary(entries, is_text);
+    let address = first_summary(entries, is_uri);
+    let separator = if title.is_empty() || address.is_empty() { "" } else { " · " };
+    [title, separator, address].concat()
+}
+
+fn first_summary(entries: &[Entry], is_wanted: fn(&Record) -> bool) -> &str {
+    match entries.iter().find(|entry| is_wanted(&entry.record)) {
+        Some(entry) => &entry.summary,
+        None => "",
+    }
 }
 
 /// Names a part of which a poster may have only one.
 fn only_once(record: &Record) -> Option<String> {
+    if record.tnf != Tnf::WellKnown {
+        return None;
+    }
     match record.kind.as_slice() {
-        _ if record.tnf != Tnf::WellKnown => None,
-        b"T" => Some(format!("title in language {}", text::preview(&record.language()?.to_ascii_lowercase()))),
+        b"T" => {
+            let language = record.language()?.to_ascii_lowercase();
+            Some(format!("title in language {}", text::preview(&language)))
+        }
         b"act" => Some("action".into()),
         b"s" => Some("size".into()),
         b"t" => Some("type".into()),
@@ -58,8 +79,10 @@ fn only_once(record: &Record) -> Option<String> {
 
 pub(super) fn decode_action(payload: View<'_>, decoder: &mut Decoder<'_>) -> Payload {
     let mut parts = Parts::new(payload, decoder);
-    let name = payload.first().and_then(|code| Action::NAMES.get(usize::from(*code))).copied();
-    if parts.take(1, "Action", Role::Payload, |_| name.unwrap_or("reserved")).is_some() && name.is_none() {
+    let action = payload.first().and_then(|code| Action::ALL.get(usize::from(*code)));
+    let name = action.copied().map(Action::name);
+    let code = parts.take(1, "Action", Role::Payload, |_| name.unwrap_or("reserved"));
+    if code.is_some() && name.is_none() {
         parts.malformed("The action must be 0 (do it), 1 (save for later) or 2 (open for editing).");
     }
     parts.expect_end();
@@ -68,14 +91,17 @@ pub(super) fn decode_action(payload: View<'_>, decoder: &mut Decoder<'_>) -> Pay
 
 pub(super) fn decode_size(payload: View<'_>, decoder: &mut Decoder<'_>) -> Payload {
     let mut parts = Parts::new(payload, decoder);
-    let size = parts.number(4, "Target size", Role::Payload);
+    let size = parts.number(size_of::<u32>(), "Target size", Role::Payload);
     parts.expect_end();
-    parts.finish("Target size", size.map(|size| text::count(size, "byte")).unwrap_or_default())
+    let summary = size.map(|size| text::count(size, "byte")).unwrap_or_default();
+    parts.finish("Target size", summary)
 }
 
 pub(super) fn decode_type(payload: View<'_>, decoder: &mut Decoder<'_>) -> Payload {
-    let media_type = text::preview(&check_utf8(payload, payload, decoder));
-    Payload::new("Target type", media_type.clone(), vec![payload.field("Target type", media_type, Role::Payload)])
+    let media_type = check_utf8(payload, payload, decoder);
+    let summary = text::preview(&media_type);
+    let field = payload.field("Target type", summary.clone(), Role::Payload);
+    Payload::new("Target type", summary, vec![field])
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -113,12 +139,18 @@ impl Poster {
 
     fn problem(&self) -> Option<String> {
         let records: Vec<_> = self.parts.records.iter().map(|form| form.content.record()).collect();
-        if records.iter().filter(|record| is_uri(record)).count() != 1 {
+        let addresses = records.iter().filter(|record| is_uri(record)).count();
+        if addresses != 1 {
             return Some("A Smart Poster needs exactly one URI.".into());
         }
         let mut seen = HashSet::new();
-        let repeated = records.iter().filter_map(only_once).find(|what| !seen.insert(what.clone()))?;
-        Some(format!("There is a second {repeated}."))
+        for what in records.iter().filter_map(only_once) {
+            if seen.contains(&what) {
+                return Some(format!("There is a second {what}."));
+            }
+            seen.insert(what);
+        }
+        None
     }
 }
 
@@ -130,9 +162,15 @@ impl Default for Poster {
 
 impl Editable for Poster {
     fn read(record: &Record) -> Option<Self> {
+        if !is_poster(record) {
+            return None;
+        }
         // A poster within a poster is left to the raw form, which bounds the nesting of forms.
-        let is_flat = || !Pieces::split(&record.payload).records.iter().any(|(inner, _)| is_poster(inner));
-        (is_poster(record) && is_flat()).then(|| Self { parts: Forms::read(&record.payload) })
+        let pieces = Pieces::split(&record.payload);
+        if pieces.records.iter().any(|(inner, _)| is_poster(inner)) {
+            return None;
+        }
+        Some(Self { parts: Forms::read(&record.payload) })
     }
 
     fn record(&self) -> Record {
@@ -153,8 +191,11 @@ choice!(Action {
 
 impl Editable for Action {
     fn read(record: &Record) -> Option<Self> {
+        if !record.is(Tnf::WellKnown, "act") {
+            return None;
+        }
         let [code] = record.payload[..] else { return None };
-        Self::ALL.get(usize::from(code)).copied().filter(|_| record.is(Tnf::WellKnown, "act"))
+        Self::ALL.get(usize::from(code)).copied()
     }
 
     fn record(&self) -> Record {
@@ -170,18 +211,29 @@ impl Editable for Action {
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct TargetSize(pub String);
 
+impl TargetSize {
+    fn bytes(&self) -> Option<u32> {
+        self.0.trim().parse().ok()
+    }
+}
+
 impl Editable for TargetSize {
     fn read(record: &Record) -> Option<Self> {
-        let bytes = record.payload[..].try_into().ok().filter(|_| record.is(Tnf::WellKnown, "s"))?;
-        Some(Self(u32::from_be_bytes(bytes).to_string()))
+        if !record.is(Tnf::WellKnown, "s") {
+            return None;
+        }
+        let encoded = record.payload.as_slice().try_into().ok()?;
+        let size = u32::from_be_bytes(encoded);
+        Some(Self(size.to_string()))
     }
 
     fn record(&self) -> Record {
-        Record::new(Tnf::WellKnown, "s", self.0.trim().parse::<u32>().unwrap_or_default().to_be_bytes())
+        let size = self.bytes().unwrap_or_default();
+        Record::new(Tnf::WellKnown, "s", size.to_be_bytes())
     }
 
     fn inputs(&mut self) -> Vec<Input<'_>> {
-        let problem = self.0.trim().parse::<u32>().err().map(|_| "The size is a whole number of bytes, under 4 GiB.");
+        let problem = self.bytes().is_none().then_some("The size is a whole number of bytes, under 4 GiB.");
         vec![Input::line("Bytes", &mut self.0, "1024").checked(problem)]
     }
 }
@@ -192,7 +244,11 @@ pub(crate) struct TargetType(pub String);
 
 impl Editable for TargetType {
     fn read(record: &Record) -> Option<Self> {
-        text::as_text(&record.payload).filter(|_| record.is(Tnf::WellKnown, "t")).map(|text| Self(text.into()))
+        if !record.is(Tnf::WellKnown, "t") {
+            return None;
+        }
+        let media_type = text::as_text(&record.payload)?;
+        Some(Self(media_type.into()))
     }
 
     fn record(&self) -> Record {
@@ -200,7 +256,7 @@ impl Editable for TargetType {
     }
 
     fn inputs(&mut self) -> Vec<Input<'_>> {
-        let problem = crate::ndef::rules::type_problem(Tnf::Media, self.0.as_bytes());
+        let problem = type_problem(Tnf::Media, self.0.as_bytes());
         vec![Input::line("Media type", &mut self.0, "text/html").checked(problem)]
     }
 }

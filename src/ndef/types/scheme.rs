@@ -4,12 +4,17 @@ use super::uri;
 use crate::ndef::form::{Control, Editable, Input};
 use crate::ndef::{Record, placeholder};
 
+const MOST_LATITUDE: f64 = 90.0;
+const MOST_LONGITUDE: f64 = 180.0;
+
 /// Reads a URI of one scheme into a form, provided that the form writes the same URI again.
 fn read_exactly<T: Editable>(record: &Record, scheme: &str, parse: impl FnOnce(&str, &str) -> Option<T>) -> Option<T> {
     let address = uri::read(record)?;
     let rest = address.strip_prefix(scheme)?;
     let (target, query) = rest.split_once('?').unwrap_or((rest, ""));
-    parse(target, query).filter(|form| uri::read(&form.record()).as_ref() == Some(&address))
+    let form = parse(target, query)?;
+    let rewritten = uri::read(&form.record())?;
+    (rewritten == address).then_some(form)
 }
 
 fn parameter(query: &str, name: &str) -> String {
@@ -17,13 +22,18 @@ fn parameter(query: &str, name: &str) -> String {
     percent_encoding::percent_decode_str(value.unwrap_or_default()).decode_utf8_lossy().into_owned()
 }
 
+/// `?name=value&name=value`, without the parameters that are empty.
 fn query(parameters: &[(&str, &str)]) -> String {
-    let encode = |value: &str| placeholder::map_literals(value, |literal| uri::percent_encode(literal).collect());
-    let filled = parameters.iter().filter(|(_, value)| !value.is_empty());
-    filled
-        .enumerate()
-        .map(|(index, (name, value))| format!("{}{name}={}", if index == 0 { '?' } else { '&' }, encode(value)))
-        .collect()
+    let mut query = String::new();
+    for (name, value) in parameters {
+        if value.is_empty() {
+            continue;
+        }
+        let separator = if query.is_empty() { '?' } else { '&' };
+        let encoded = placeholder::map_literals(value, |literal| uri::percent_encode(literal).collect());
+        query.push_str(&format!("{separator}{name}={encoded}"));
+    }
+    query
 }
 
 /// People type numbers with spaces, which a URI cannot hold.
@@ -33,16 +43,32 @@ fn dialled(number: &str) -> String {
 
 pub(super) fn number_problem(number: &str) -> Option<&'static str> {
     let neutral = placeholder::neutral(number);
-    let is_valid = neutral.contains(|c: char| c.is_ascii_digit())
-        && neutral.chars().all(|c| c.is_ascii_digit() || "+-.() *#,;%".contains(c));
-    (!is_valid).then_some("Enter digits, best with the country code: +1 555 0100.")
+    let has_digit = neutral.contains(|c: char| c.is_ascii_digit());
+    let can_be_dialled = neutral.chars().all(|c| c.is_ascii_digit() || "+-.() *#,;%".contains(c));
+    if has_digit && can_be_dialled {
+        return None;
+    }
+    Some("Enter digits, best with the country code: +1 555 0100.")
 }
 
 pub(super) fn email_problem(address: &str) -> Option<&'static str> {
-    let has_both_halves =
-        address.trim().split_once('@').is_some_and(|(user, host)| !user.is_empty() && !host.is_empty());
-    let is_valid = placeholder::any(address) || (has_both_halves && !address.trim().contains(' '));
-    (!is_valid).then_some("Enter an address such as name@example.com.")
+    if placeholder::any(address) || is_mailbox(address.trim()) {
+        return None;
+    }
+    Some("Enter an address such as name@example.com.")
+}
+
+fn is_mailbox(address: &str) -> bool {
+    let Some((user, host)) = address.split_once('@') else { return false };
+    !user.is_empty() && !host.is_empty() && !address.contains(' ')
+}
+
+fn degrees_problem(typed: &str, limit: f64) -> Option<String> {
+    let neutral = placeholder::neutral(typed);
+    match neutral.trim().parse::<f64>() {
+        Ok(degrees) if degrees.abs() <= limit => None,
+        _ => Some(format!("Enter degrees from -{limit} to {limit}, with a decimal point.")),
+    }
 }
 
 fn number_input(number: &mut String) -> Input<'_> {
@@ -83,7 +109,9 @@ impl Editable for Sms {
     }
 
     fn record(&self) -> Record {
-        uri::record(&format!("sms:{}{}", dialled(&self.number), query(&[("body", &self.body)])))
+        let number = dialled(&self.number);
+        let query = query(&[("body", &self.body)]);
+        uri::record(&format!("sms:{number}{query}"))
     }
 
     fn inputs(&mut self) -> Vec<Input<'_>> {
@@ -111,7 +139,8 @@ impl Editable for Email {
 
     fn record(&self) -> Record {
         // RFC 6068 wants CRLF between the lines of a body.
-        let query = query(&[("subject", &self.subject), ("body", &self.body.replace('\n', "\r\n"))]);
+        let body = self.body.replace('\n', "\r\n");
+        let query = query(&[("subject", &self.subject), ("body", &body)]);
         uri::record(&format!("mailto:{}{query}", self.to.trim()))
     }
 
@@ -134,8 +163,11 @@ pub(crate) struct Location {
 impl Editable for Location {
     fn read(record: &Record) -> Option<Self> {
         read_exactly(record, "geo:", |place, _| {
-            let (latitude, longitude) =
-                place.split_once(',').filter(|(_, longitude)| !longitude.contains([',', ';']))?;
+            let (latitude, longitude) = place.split_once(',')?;
+            // The form has no input for an altitude or for parameters.
+            if longitude.contains([',', ';']) {
+                return None;
+            }
             Some(Self { latitude: latitude.into(), longitude: longitude.into() })
         })
     }
@@ -145,15 +177,11 @@ impl Editable for Location {
     }
 
     fn inputs(&mut self) -> Vec<Input<'_>> {
-        let problem = |degrees: &str, limit: f64| {
-            let is_valid =
-                placeholder::neutral(degrees).trim().parse::<f64>().is_ok_and(|degrees| degrees.abs() <= limit);
-            (!is_valid).then(|| format!("Enter degrees from -{limit} to {limit}, with a decimal point."))
-        };
-        let problems = (problem(&self.latitude, 90.0), problem(&self.longitude, 180.0));
+        let latitude_problem = degrees_problem(&self.latitude, MOST_LATITUDE);
+        let longitude_problem = degrees_problem(&self.longitude, MOST_LONGITUDE);
         vec![
-            Input::line("Latitude", &mut self.latitude, "48.8584").checked(problems.0),
-            Input::line("Longitude", &mut self.longitude, "2.2945").checked(problems.1),
+            Input::line("Latitude", &mut self.latitude, "48.8584").checked(latitude_problem),
+            Input::line("Longitude", &mut self.longitude, "2.2945").checked(longitude_problem),
         ]
     }
 }

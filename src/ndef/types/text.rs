@@ -3,13 +3,18 @@
 use std::borrow::Cow;
 
 use super::Payload;
-use crate::field::{Code, Fix, Role, View, text};
+use crate::field::{Code, Field, Fix, Role, View, text};
+use crate::ndef::bounds::TERMINATOR;
 use crate::ndef::form::{Control, Editable, Input, choice};
 use crate::ndef::{Decoder, Record, Tnf};
 
 const UTF16: u8 = 0x80;
 const RESERVED: u8 = 0x40;
 const LANGUAGE_LENGTH: u8 = 0x3f;
+
+const LONGEST_LANGUAGE: usize = LANGUAGE_LENGTH as usize;
+const BYTE_ORDER_MARK: u16 = 0xfeff;
+const HAN_LANGUAGES: [&[u8]; 3] = [b"zh", b"ja", b"ko"];
 
 pub(crate) fn is_text(record: &Record) -> bool {
     record.is(Tnf::WellKnown, "T")
@@ -28,32 +33,52 @@ enum ByteOrder {
     Unmarked,
 }
 
-fn read_utf16(bytes: &[u8]) -> (ByteOrder, Cow<'_, str>, bool) {
-    let (order, encoding, units) = match bytes {
-        [0xfe, 0xff, units @ ..] => (ByteOrder::BigMarked, encoding_rs::UTF_16BE, units),
-        [0xff, 0xfe, units @ ..] => (ByteOrder::LittleMarked, encoding_rs::UTF_16LE, units),
-        units => (ByteOrder::Unmarked, encoding_rs::UTF_16BE, units),
+struct Utf16<'a> {
+    order: ByteOrder,
+    text: Cow<'a, str>,
+    is_valid: bool,
+}
+
+fn read_utf16(bytes: &[u8]) -> Utf16<'_> {
+    let (order, units) = match bytes {
+        [0xfe, 0xff, units @ ..] => (ByteOrder::BigMarked, units),
+        [0xff, 0xfe, units @ ..] => (ByteOrder::LittleMarked, units),
+        units => (ByteOrder::Unmarked, units),
     };
+    let encoding = if order == ByteOrder::LittleMarked { encoding_rs::UTF_16LE } else { encoding_rs::UTF_16BE };
     let (text, had_errors) = encoding.decode_without_bom_handling(units);
-    (order, text, !had_errors)
+    Utf16 { order, text, is_valid: !had_errors }
+}
+
+fn push_utf16(payload: &mut Vec<u8>, text: &str, order: ByteOrder) {
+    let to_bytes = if order == ByteOrder::LittleMarked { u16::to_le_bytes } else { u16::to_be_bytes };
+    if order != ByteOrder::Unmarked {
+        payload.extend(to_bytes(BYTE_ORDER_MARK));
+    }
+    payload.extend(text.encode_utf16().flat_map(to_bytes));
 }
 
 fn language_problem(language: &[u8]) -> Option<&'static str> {
-    match language.len() {
-        0 => Some("The text has no language code, such as en."),
-        64.. => Some("A language code may be at most 63 characters long."),
-        _ if language.iter().all(|byte| byte.is_ascii_alphanumeric() || *byte == b'-') => None,
-        _ => Some("A language code is made of letters, digits and hyphens, such as en or pt-BR."),
+    if language.is_empty() {
+        return Some("The text has no language code, such as en.");
     }
+    if language.len() > LONGEST_LANGUAGE {
+        return Some("A language code may be at most 63 characters long.");
+    }
+    if !language.iter().all(|byte| byte.is_ascii_alphanumeric() || *byte == b'-') {
+        return Some("A language code is made of letters, digits and hyphens, such as en or pt-BR.");
+    }
+    None
 }
 
 /// Reads `part`, the end of `payload`, as UTF-8. The result is borrowed exactly if it is valid.
 pub(super) fn check_utf8<'a>(payload: View<'_>, part: View<'a>, decoder: &mut Decoder<'_>) -> Cow<'a, str> {
     if let Err(error) = str::from_utf8(&part) {
         let bad = part.slice(error.valid_up_to()..usize::MAX);
-        if bad[0] == 0xfe && bad[1..].iter().all(|byte| *byte == 0) {
+        let is_terminator_and_padding = bad[0] == TERMINATOR && bad[1..].iter().all(|byte| *byte == 0);
+        if is_terminator_and_padding {
             let extra = text::count(bad.len(), "byte");
-            let fix = decoder.payload_fix(payload[..payload.len() - bad.len()].to_vec());
+            let fix = decoder.payload_fix(payload.before(bad).to_vec());
             let text = format!("The lengths are {extra} too long, so the text swallows the terminator (FE) behind it.");
             decoder.report(Code::TerminatorSwallowed, bad, text).offer(format!("Shorten the lengths by {extra}"), fix);
         } else {
@@ -74,15 +99,10 @@ pub(super) fn decode(payload: View<'_>, decoder: &mut Decoder<'_>) -> Payload {
     let claimed = usize::from(status & LANGUAGE_LENGTH);
     let language = body.cut(claimed);
     if language.len() < claimed {
-        let (claimed, left) = (text::count(claimed, "byte"), language.len());
-        let text = format!("The status byte gives the language code {claimed}, but the payload has {left} left.");
-        let fix = text::as_text(&payload).map(|text| decoder.payload_fix(Text::english(text).record().payload));
-        let finding = decoder.report(Code::PayloadCutShort, head, text);
-        if let Some(fix) = fix {
-            finding.offer("Take all of it as text, in language en", fix);
-        }
+        report_language_cut_short(payload, claimed, language.len(), decoder);
     } else if let Some(problem) = language_problem(&language) {
-        decoder.report(Code::TextLanguage, if claimed == 0 { head } else { language }, problem);
+        let place = if claimed == 0 { head } else { language };
+        decoder.report(Code::TextLanguage, place, problem);
     }
     if status & RESERVED != 0 {
         let finding = decoder.report(Code::TextReservedBit, head, "Bit 6 of the status byte must be 0.");
@@ -97,30 +117,49 @@ pub(super) fn decode(payload: View<'_>, decoder: &mut Decoder<'_>) -> Payload {
     };
     let summary = text::preview(&content);
     let fields = vec![
-        head.hex_field("Status", Role::Control)
-            .bits(UTF16, "Encoding", Encoding::NAMES[usize::from(status >> 7)])
-            .flag(status, RESERVED, "Reserved")
-            .bits(LANGUAGE_LENGTH, "Language length", text::count(claimed, "byte")),
+        status_field(head, status),
         language.text_field("Language", Role::Type),
         body.field("Text", summary.clone(), Role::Payload),
     ];
     Payload::new("Text", summary, fields)
 }
 
+fn status_field(head: View<'_>, status: u8) -> Field {
+    let encoding = if status & UTF16 == 0 { Encoding::Utf8 } else { Encoding::Utf16 };
+    let language_length = usize::from(status & LANGUAGE_LENGTH);
+    head.hex_field("Status", Role::Control)
+        .bits(UTF16, "Encoding", encoding.name())
+        .flag(status, RESERVED, "Reserved")
+        .bits(LANGUAGE_LENGTH, "Language length", text::count(language_length, "byte"))
+}
+
+fn report_language_cut_short(payload: View<'_>, claimed: usize, left: usize, decoder: &mut Decoder<'_>) {
+    let head = payload.slice(0..1);
+    let claimed = text::count(claimed, "byte");
+    let text = format!("The status byte gives the language code {claimed}, but the payload has {left} left.");
+    let Some(bare_text) = text::as_text(&payload) else {
+        decoder.report(Code::PayloadCutShort, head, text);
+        return;
+    };
+    let fix = decoder.payload_fix(Text::english(bare_text).record().payload);
+    decoder.report(Code::PayloadCutShort, head, text).offer("Take all of it as text, in language en", fix);
+}
+
 fn check_utf16<'a>(head: View<'_>, language: &[u8], body: View<'a>, decoder: &mut Decoder<'_>) -> Cow<'a, str> {
-    let (_, content, is_valid) = read_utf16(body.bytes());
+    let utf16 = read_utf16(body.bytes());
     // Pairs of ASCII bytes are also Chinese characters, which in these languages is what they are.
-    let may_be_han = [b"zh", b"ja", b"ko"].iter().any(|code| language.to_ascii_lowercase().starts_with(*code));
+    let language = language.to_ascii_lowercase();
+    let may_be_han = HAN_LANGUAGES.iter().any(|code| language.starts_with(code));
     let is_ascii = !may_be_han && !body.is_empty() && body.iter().all(|byte| text::is_printable(*byte));
-    if is_ascii || (!is_valid && text::as_text(&body).is_some()) {
+    let reads_only_as_utf8 = !utf16.is_valid && text::as_text(&body).is_some();
+    if is_ascii || reads_only_as_utf8 {
         let text = "The text is flagged as UTF-16, but its bytes read as plain UTF-8, so phones will show nonsense.";
-        decoder
-            .report(Code::TextNotUtf16, head, text)
-            .offer("Flag it as UTF-8", Fix::Patch(head.patch(&[head[0] & !UTF16])));
-    } else if !is_valid {
+        let fix = Fix::Patch(head.patch(&[head[0] & !UTF16]));
+        decoder.report(Code::TextNotUtf16, head, text).offer("Flag it as UTF-8", fix);
+    } else if !utf16.is_valid {
         decoder.report(Code::InvalidText, body, "The text is not valid UTF-16: a character is incomplete.");
     }
-    content
+    utf16.text
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -145,14 +184,21 @@ impl Text {
     }
 
     pub fn read(record: &Record) -> Option<Self> {
-        let (status, rest) = record.payload.split_first().filter(|_| is_text(record))?;
+        if !is_text(record) {
+            return None;
+        }
+        let (status, rest) = record.payload.split_first()?;
         let (language, body) = rest.split_at_checked(usize::from(status & LANGUAGE_LENGTH))?;
         let language = str::from_utf8(language).ok()?;
         if status & UTF16 == 0 {
-            return Some(Self::new(str::from_utf8(body).ok()?, language, Encoding::Utf8));
+            let text = str::from_utf8(body).ok()?;
+            return Some(Self::new(text, language, Encoding::Utf8));
         }
-        let (order, text, is_valid) = read_utf16(body);
-        is_valid.then(|| Self { order, ..Self::new(&text, language, Encoding::Utf16) })
+        let utf16 = read_utf16(body);
+        if !utf16.is_valid {
+            return None;
+        }
+        Some(Self { order: utf16.order, ..Self::new(&utf16.text, language, Encoding::Utf16) })
     }
 }
 
@@ -168,15 +214,16 @@ impl Editable for Text {
     }
 
     fn record(&self) -> Record {
-        let language = &self.language.as_bytes()[..self.language.len().min(LANGUAGE_LENGTH.into())];
-        let mut payload = [&[language.len() as u8], language].concat();
-        if self.encoding == Encoding::Utf8 {
-            payload.extend_from_slice(self.text.as_bytes());
-        } else {
-            payload[0] |= UTF16;
-            let mark = (self.order != ByteOrder::Unmarked).then_some(0xfeff);
-            let to_bytes = if self.order == ByteOrder::LittleMarked { u16::to_le_bytes } else { u16::to_be_bytes };
-            payload.extend(mark.into_iter().chain(self.text.encode_utf16()).flat_map(to_bytes));
+        let language_length = self.language.len().min(LONGEST_LANGUAGE);
+        let language = &self.language.as_bytes()[..language_length];
+        let mut status = language_length as u8;
+        if self.encoding == Encoding::Utf16 {
+            status |= UTF16;
+        }
+        let mut payload = [&[status], language].concat();
+        match self.encoding {
+            Encoding::Utf8 => payload.extend_from_slice(self.text.as_bytes()),
+            Encoding::Utf16 => push_utf16(&mut payload, &self.text, self.order),
         }
         Record::new(Tnf::WellKnown, "T", payload)
     }

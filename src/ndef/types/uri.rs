@@ -1,9 +1,11 @@
 //! The URI record: a prefix code, then the rest of the address.
 
+use std::borrow::Cow;
+
 use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, PercentEncode};
 
 use super::{Payload, text::check_utf8};
-use crate::field::{Code, Role, View, text};
+use crate::field::{Code, Fix, Role, View, text};
 use crate::ndef::form::{Editable, Input};
 use crate::ndef::{Decoder, Record, Tnf, placeholder};
 
@@ -28,19 +30,35 @@ pub(crate) fn is_uri(record: &Record) -> bool {
 }
 
 pub(crate) fn read(record: &Record) -> Option<String> {
-    let (code, rest) = record.payload.split_first().filter(|_| is_uri(record))?;
-    Some([PREFIXES.get(usize::from(*code))?, str::from_utf8(rest).ok()?].concat())
+    if !is_uri(record) {
+        return None;
+    }
+    let (code, tail) = record.payload.split_first()?;
+    let prefix = *PREFIXES.get(usize::from(*code))?;
+    let tail = str::from_utf8(tail).ok()?;
+    Some([prefix, tail].concat())
 }
 
 /// The payload for an address, with the longest prefix that matches.
 pub(crate) fn payload(address: &str) -> Vec<u8> {
-    let (code, prefix) = longest_prefix(address);
-    [&[code], &address.as_bytes()[prefix.len()..]].concat()
+    let prefix = longest_prefix(address);
+    let tail = &address[prefix.text.len()..];
+    [&[prefix.code], tail.as_bytes()].concat()
 }
 
-fn longest_prefix(address: &str) -> (u8, &'static str) {
-    let matching = (0..).zip(PREFIXES).filter(|(_, prefix)| address.starts_with(prefix));
-    matching.max_by_key(|(_, prefix)| prefix.len()).unwrap_or_default()
+struct Prefix {
+    code: u8,
+    text: &'static str,
+}
+
+fn longest_prefix(address: &str) -> Prefix {
+    let mut longest = Prefix { code: 0, text: "" };
+    for (code, text) in (0..).zip(PREFIXES) {
+        if text.len() > longest.text.len() && address.starts_with(text) {
+            longest = Prefix { code, text };
+        }
+    }
+    longest
 }
 
 pub(crate) fn record(address: &str) -> Record {
@@ -56,22 +74,30 @@ pub(crate) fn scheme(address: &str) -> Option<&str> {
 
 /// Why a phone would not open an address.
 fn problem(address: &str) -> Option<&'static str> {
-    if address.contains('{') && placeholder::any(address) {
-        let is_whole = placeholder::pieces(address).nth(1).is_none();
-        return if is_whole { None } else { problem(&placeholder::neutral(address).replace('{', "")) };
+    if has_placeholder(address) {
+        if placeholder::is_one_piece(address) {
+            return None;
+        }
+        let filled = placeholder::neutral(address).replace('{', "");
+        return problem(&filled);
     }
-    let Some(scheme) = scheme(address) else {
-        return Some(if address.is_empty() {
-            "The address is empty."
-        } else {
-            "The address needs a scheme such as https://."
-        });
-    };
-    if matches!(&address[scheme.len()..], ":" | "://" | "://www.") {
-        Some("Nothing follows the scheme.")
-    } else {
-        address.contains(' ').then_some("An address may not hold a space; write %20 for one.")
+    if address.is_empty() {
+        return Some("The address is empty.");
     }
+    let Some(scheme) = scheme(address) else { return Some("The address needs a scheme such as https://.") };
+    let after_scheme = &address[scheme.len()..];
+    if matches!(after_scheme, ":" | "://" | "://www.") {
+        return Some("Nothing follows the scheme.");
+    }
+    if address.contains(' ') {
+        return Some("An address may not hold a space; write %20 for one.");
+    }
+    None
+}
+
+fn has_placeholder(address: &str) -> bool {
+    // Few addresses have a brace, and looking for one is quicker than cutting them into pieces.
+    address.contains('{') && placeholder::any(address)
 }
 
 pub(super) fn decode(payload: View<'_>, decoder: &mut Decoder<'_>) -> Payload {
@@ -84,12 +110,17 @@ pub(super) fn decode(payload: View<'_>, decoder: &mut Decoder<'_>) -> Payload {
     let prefix = PREFIXES.get(usize::from(code)).copied();
     let tail = check_utf8(payload, rest, decoder);
     let address = [prefix.unwrap_or_default(), &tail].concat();
+    let is_utf8 = matches!(tail, Cow::Borrowed(_));
     match prefix {
         None => check_reserved(payload, decoder),
-        Some(prefix) if matches!(tail, std::borrow::Cow::Borrowed(_)) => check(&address, prefix, payload, decoder),
+        Some(prefix) if is_utf8 => check(&address, prefix, payload, decoder),
         Some(_) => {}
     }
-    let meaning = prefix.map_or("reserved", |prefix| if prefix.is_empty() { "none" } else { prefix });
+    let meaning = match prefix {
+        None => "reserved",
+        Some("") => "none",
+        Some(prefix) => prefix,
+    };
     let fields =
         vec![head.field("Prefix", meaning, Role::Type), rest.field("Address", text::preview(&tail), Role::Payload)];
     Payload::new("URI", text::preview(&address), fields)
@@ -97,56 +128,76 @@ pub(super) fn decode(payload: View<'_>, decoder: &mut Decoder<'_>) -> Payload {
 
 fn check_reserved(bytes: View<'_>, decoder: &mut Decoder<'_>) {
     let head = bytes.slice(0..1);
-    match text::as_text(&bytes).filter(|address| scheme(address).is_some() || address.starts_with("www.")) {
-        Some(address) => {
-            let fix = decoder.payload_fix(payload(address));
-            let text =
-                "The address starts where the prefix byte belongs, so phones lose its first letter or ignore it.";
-            decoder.report(Code::UriPrefixMissing, head, text).offer("Add the prefix byte", fix);
-        }
-        None => {
-            let text = format!("Prefix code {:02X} is reserved; the codes end at 23.", bytes[0]);
-            decoder.report(Code::UriPrefixReserved, head, text);
-        }
+    if let Some(address) = text::as_text(&bytes)
+        && (scheme(address).is_some() || address.starts_with("www."))
+    {
+        let text = "The address starts where the prefix byte belongs, so phones lose its first letter or ignore it.";
+        let fix = address_fix(address, decoder);
+        decoder.report(Code::UriPrefixMissing, head, text).offer("Add the prefix byte", fix);
+    } else {
+        let text = format!("Prefix code {:02X} is reserved; the codes end at 23.", bytes[0]);
+        decoder.report(Code::UriPrefixReserved, head, text);
     }
 }
 
+/// Reports the most serious thing about an address, if there is any.
 fn check(address: &str, prefix: &str, bytes: View<'_>, decoder: &mut Decoder<'_>) {
-    let (rest, tail) = (bytes.slice(1..usize::MAX), &address[prefix.len()..]);
-    let mut report = |code, view: View<'_>, text: &str, repair: Option<(&str, &str)>| {
-        let fix = repair.map(|(label, address)| (label, decoder.payload_fix(payload(address))));
-        let finding = decoder.report(code, view, text);
-        if let Some((label, fix)) = fix {
-            finding.offer(label, fix);
-        }
-    };
-    if let Some((at, c)) = tail.char_indices().find(|(_, c)| text::is_hidden(*c)) {
-        let text = format!("The address holds the invisible character U+{:04X}.", u32::from(c));
-        let cleaned = address.replace(text::is_hidden, "");
-        report(
-            Code::UriHiddenCharacter,
-            rest.slice(at..at + c.len_utf8()),
-            &text,
-            Some(("Remove invisible characters", &cleaned)),
-        );
-    } else if !prefix.is_empty() && (tail.starts_with(prefix) || (prefix.starts_with("http") && is_web(tail))) {
-        let text = "The address repeats the scheme that its prefix byte already stands for.";
-        report(Code::UriPrefixDoubled, bytes.slice(0..1), text, Some(("Keep one scheme", tail)));
-    } else if let Some(problem) = problem(address) {
-        let (trimmed, secure) = (address.trim(), format!("https://{address}"));
-        let repair = match scheme(trimmed) {
-            Some(_) if trimmed != address => Some(("Remove the spaces around it", trimmed)),
-            None if address.starts_with("www.") => Some(("Put https:// in front", secure.as_str())),
-            _ => None,
-        };
-        report(Code::UriMalformed, bytes, problem, repair);
-    } else if tail.contains('{') && placeholder::any(tail) {
-        let text = "The address has a placeholder. A batch fills in a column's name, and the chip a mirror's.";
-        report(Code::UriPlaceholder, rest, text, None);
-    } else if let Some(saved @ 1..) = longest_prefix(address).1.len().checked_sub(prefix.len()) {
-        let text = format!("A longer prefix code would save {}.", text::count(saved, "byte"));
-        report(Code::UriPrefixUnused, bytes.slice(0..1), &text, None);
+    let head = bytes.slice(0..1);
+    let rest = bytes.slice(1..usize::MAX);
+    let tail = &address[prefix.len()..];
+    if let Some((at, hidden)) = tail.char_indices().find(|(_, c)| text::is_hidden(*c)) {
+        let place = rest.slice(at..at + hidden.len_utf8());
+        let text = format!("The address holds the invisible character U+{:04X}.", u32::from(hidden));
+        let fix = address_fix(&address.replace(text::is_hidden, ""), decoder);
+        decoder.report(Code::UriHiddenCharacter, place, text).offer("Remove invisible characters", fix);
+        return;
     }
+    if repeats_scheme(prefix, tail) {
+        let text = "The address repeats the scheme that its prefix byte already stands for.";
+        let fix = address_fix(tail, decoder);
+        decoder.report(Code::UriPrefixDoubled, head, text).offer("Keep one scheme", fix);
+        return;
+    }
+    if let Some(problem) = problem(address) {
+        report_malformed(address, problem, bytes, decoder);
+        return;
+    }
+    if has_placeholder(tail) {
+        let text = "The address has a placeholder. A batch fills in a column's name, and the chip a mirror's.";
+        decoder.report(Code::UriPlaceholder, rest, text);
+        return;
+    }
+    let saved = longest_prefix(address).text.len().saturating_sub(prefix.len());
+    if saved > 0 {
+        let text = format!("A longer prefix code would save {}.", text::count(saved, "byte"));
+        decoder.report(Code::UriPrefixUnused, head, text);
+    }
+}
+
+fn report_malformed(address: &str, problem: &str, bytes: View<'_>, decoder: &mut Decoder<'_>) {
+    let trimmed = address.trim();
+    let has_scheme = scheme(trimmed).is_some();
+    if has_scheme && trimmed != address {
+        let fix = address_fix(trimmed, decoder);
+        decoder.report(Code::UriMalformed, bytes, problem).offer("Remove the spaces around it", fix);
+    } else if !has_scheme && address.starts_with("www.") {
+        let fix = address_fix(&format!("https://{address}"), decoder);
+        decoder.report(Code::UriMalformed, bytes, problem).offer("Put https:// in front", fix);
+    } else {
+        decoder.report(Code::UriMalformed, bytes, problem);
+    }
+}
+
+/// The fix that gives the record in hand another address.
+fn address_fix(address: &str, decoder: &Decoder<'_>) -> Fix {
+    decoder.payload_fix(payload(address))
+}
+
+fn repeats_scheme(prefix: &str, tail: &str) -> bool {
+    if prefix.is_empty() {
+        return false;
+    }
+    tail.starts_with(prefix) || (prefix.starts_with("http") && is_web(tail))
 }
 
 fn is_web(address: &str) -> bool {
@@ -166,13 +217,20 @@ impl Editable for Uri {
     }
 
     fn inputs(&mut self) -> Vec<Input<'_>> {
-        let problem = if self.0.contains(text::is_hidden) {
-            Some(format!("It holds invisible characters: {}", text::preview(&self.0)))
-        } else if self.0.split_once("://").is_some_and(|(_, rest)| is_web(rest)) {
-            Some("The scheme is there twice.".into())
-        } else {
-            problem(&self.0).map(Into::into)
-        };
+        let problem = typing_problem(&self.0);
         vec![Input::line("Address", &mut self.0, "https://example.com").checked(problem)]
     }
+}
+
+/// What is wrong with an address in the form, slips of pasting first.
+fn typing_problem(address: &str) -> Option<String> {
+    if address.contains(text::is_hidden) {
+        return Some(format!("It holds invisible characters: {}", text::preview(address)));
+    }
+    if let Some((_, after_scheme)) = address.split_once("://")
+        && is_web(after_scheme)
+    {
+        return Some("The scheme is there twice.".into());
+    }
+    problem(address).map(String::from)
 }

@@ -1,41 +1,34 @@
 //! Wi-Fi Simple Configuration: attributes of a two-byte type, a two-byte length and a value.
 
+mod attributes;
+
+use std::ops::Range;
+
+use attributes::{
+    ATTRIBUTE_NAMES, AUTHENTICATION, Attributes, CREDENTIAL, DEVICE_PASSWORD, ENCRYPTION, KEY, MAC_ADDRESS,
+    NETWORK_INDEX, SSID,
+};
+
 use super::Payload;
 use super::parts::Parts;
-use crate::field::{Code, Fix, Role, View, text};
+use crate::field::{Code, Role, View, text};
 use crate::ndef::form::{Control, Editable, Input, choice};
 use crate::ndef::{Decoder, Record, Tnf, placeholder};
 
 const TYPE: &str = "application/vnd.wfa.wsc";
-const AUTHENTICATION: u16 = 0x1003;
-const CREDENTIAL: u16 = 0x100e;
-const ENCRYPTION: u16 = 0x100f;
-const MAC_ADDRESS: u16 = 0x1020;
-const NETWORK_INDEX: u16 = 0x1026;
-const KEY: u16 = 0x1027;
-const DEVICE_PASSWORD: u16 = 0x102c;
-const SSID: u16 = 0x1045;
 
-const ATTRIBUTE_NAMES: [(u16, &str); 17] = [
-    (0x1001, "Channel"),
-    (AUTHENTICATION, "Authentication"),
-    (CREDENTIAL, "Credential"),
-    (ENCRYPTION, "Encryption"),
-    (0x1011, "Device name"),
-    (MAC_ADDRESS, "MAC address"),
-    (0x1021, "Manufacturer"),
-    (0x1023, "Model"),
-    (NETWORK_INDEX, "Network index"),
-    (KEY, "Network key"),
-    (DEVICE_PASSWORD, "Device password"),
-    (0x103c, "Radio bands"),
-    (0x1042, "Serial number"),
-    (SSID, "Network name"),
-    (0x1047, "UUID"),
-    (0x1049, "Vendor extension"),
-    (0x104a, "Version"),
-];
-const ENCRYPTION_NAMES: [(usize, &str); 5] = [(1, "none"), (2, "WEP"), (4, "TKIP"), (8, "AES"), (12, "AES or TKIP")];
+const MAC_ADDRESS_LENGTH: usize = 6;
+const ANY_ACCESS_POINT: [u8; MAC_ADDRESS_LENGTH] = [0xff; MAC_ADDRESS_LENGTH];
+const LONGEST_SSID: usize = 32;
+const SHORTEST_KEY: usize = 8;
+const LONGEST_KEY: usize = 64;
+
+const NO_CIPHER: u16 = 0x01;
+const WEP: u16 = 0x02;
+const TKIP: u16 = 0x04;
+const AES: u16 = 0x08;
+const ENCRYPTION_NAMES: [(u16, &str); 5] =
+    [(NO_CIPHER, "none"), (WEP, "WEP"), (TKIP, "TKIP"), (AES, "AES"), (AES | TKIP, "AES or TKIP")];
 
 choice!(Security {
     Wpa2 "WPA2 Personal",
@@ -47,59 +40,30 @@ choice!(Security {
 });
 
 impl Security {
-    /// The values of the authentication and encryption attributes.
-    fn codes(self) -> (u16, u16) {
+    /// The value of the authentication attribute.
+    fn authentication(self) -> u16 {
         match self {
-            Self::Wpa2 => (0x20, 8),
-            Self::WpaOrWpa2 => (0x22, 12),
-            Self::Wpa => (0x02, 4),
-            Self::Open => (0x01, 1),
-            Self::Wpa2Enterprise => (0x10, 8),
-            Self::WpaEnterprise => (0x08, 4),
+            Self::Wpa2 => 0x20,
+            Self::WpaOrWpa2 => 0x22,
+            Self::Wpa => 0x02,
+            Self::Open => 0x01,
+            Self::Wpa2Enterprise => 0x10,
+            Self::WpaEnterprise => 0x08,
         }
     }
 
-    fn read(value: &[u8]) -> Option<Self> {
-        Self::ALL.iter().copied().find(|security| security.codes().0.to_be_bytes() == value)
-    }
-}
-
-#[derive(Clone, Debug, Default, PartialEq)]
-struct Attributes(Vec<(u16, Vec<u8>)>);
-
-impl Attributes {
-    /// The whole attributes, and whether they are all there is.
-    fn parse(bytes: &[u8]) -> (Self, bool) {
-        const MOST: usize = 4096;
-        let (mut list, mut rest) = (Vec::new(), bytes);
-        while let [a, b, c, d, after @ ..] = rest
-            && let Some((value, after)) = after.split_at_checked(text::big_endian(&[*c, *d]))
-            && list.len() < MOST
-        {
-            list.push((u16::from_be_bytes([*a, *b]), value.to_vec()));
-            rest = after;
-        }
-        (Self(list), rest.is_empty())
-    }
-
-    fn get(&self, kind: u16) -> Option<&[u8]> {
-        self.0.iter().find(|(known, _)| *known == kind).map(|(_, value)| value.as_slice())
-    }
-
-    fn set(&mut self, kind: u16, value: &[u8]) {
-        match self.0.iter_mut().find(|(known, _)| *known == kind) {
-            Some((_, old)) => *old = value.to_vec(),
-            None if value.is_empty() => {}
-            None => self.0.push((kind, value.to_vec())),
+    /// The value of the encryption attribute.
+    fn encryption(self) -> u16 {
+        match self {
+            Self::Wpa2 | Self::Wpa2Enterprise => AES,
+            Self::WpaOrWpa2 => AES | TKIP,
+            Self::Wpa | Self::WpaEnterprise => TKIP,
+            Self::Open => NO_CIPHER,
         }
     }
 
-    fn encode(&self) -> Vec<u8> {
-        let attribute = |(kind, value): &(u16, Vec<u8>)| {
-            let length = u16::try_from(value.len()).unwrap_or(u16::MAX);
-            [&kind.to_be_bytes(), &length.to_be_bytes(), &value[..length.into()]].concat()
-        };
-        self.0.iter().flat_map(attribute).collect()
+    fn read(authentication: &[u8]) -> Option<Self> {
+        Self::ALL.iter().copied().find(|security| security.authentication().to_be_bytes() == authentication)
     }
 }
 
@@ -107,48 +71,94 @@ pub(crate) fn is_wifi(record: &Record) -> bool {
     record.media_type().is_some_and(|name| name == TYPE)
 }
 
-/// The network that Android offers to join, or why it drops the credential. `None` for any other record.
-pub(crate) fn on_android(record: &Record) -> Option<Result<String, &'static str>> {
-    is_wifi(record).then(|| {
-        if record.kind != TYPE.as_bytes() {
-            return Err("its type is not exactly application/vnd.wfa.wsc");
+/// Why Android drops a credential.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Flaw {
+    InexactType,
+    NoCredential,
+    AttributeOverrun,
+    NoName,
+    NoAuthentication,
+    UnknownAuthentication,
+    KeyTooLong,
+    OpenWithKey,
+    SecuredWithoutKey,
+}
+
+impl Flaw {
+    pub fn reason(self) -> &'static str {
+        match self {
+            Self::InexactType => "its type is not exactly application/vnd.wfa.wsc",
+            Self::NoCredential => "it has no whole Credential attribute",
+            Self::AttributeOverrun => "an attribute runs past its end",
+            Self::NoName => "it has no network name",
+            Self::NoAuthentication => "it has no authentication type",
+            Self::UnknownAuthentication => "its authentication type is none that Android knows",
+            Self::KeyTooLong => "its key is longer than 64 bytes",
+            Self::OpenWithKey => "the network is open, yet has a key",
+            Self::SecuredWithoutKey => "the network is secured, yet has no key",
         }
-        let outer = Attributes::parse(&record.payload).0;
-        let (credential, is_whole) =
-            Attributes::parse(outer.get(CREDENTIAL).ok_or("it has no whole Credential attribute")?);
-        if !is_whole {
-            return Err("an attribute runs past its end");
-        }
-        let ssid = credential.get(SSID).ok_or("it has no network name")?;
-        let authentication = credential.get(AUTHENTICATION).ok_or("it has no authentication type")?;
-        let security = Security::read(authentication).ok_or("its authentication type is none that Android knows")?;
-        match (security, credential.get(KEY).map_or(0, <[u8]>::len)) {
-            (_, 65..) => Err("its key is longer than 64 bytes"),
-            (Security::Open, 1..) => Err("the network is open, yet has a key"),
-            (security, 0) if security != Security::Open => Err("the network is secured, yet has no key"),
-            _ => Ok(String::from_utf8_lossy(ssid).into_owned()),
-        }
-    })
+    }
+
+    fn is_about_security(self) -> bool {
+        !matches!(self, Self::InexactType | Self::NoCredential | Self::AttributeOverrun | Self::NoName)
+    }
+}
+
+/// The network that Android offers to join for a Wi-Fi record.
+pub(crate) fn on_android(record: &Record) -> Result<String, Flaw> {
+    if record.kind != TYPE.as_bytes() {
+        return Err(Flaw::InexactType);
+    }
+    let outer = Attributes::leading(&record.payload);
+    let credential = outer.get(CREDENTIAL).ok_or(Flaw::NoCredential)?;
+    let credential = Attributes::exact(credential).ok_or(Flaw::AttributeOverrun)?;
+    let ssid = credential.get(SSID).ok_or(Flaw::NoName)?;
+    let authentication = credential.get(AUTHENTICATION).ok_or(Flaw::NoAuthentication)?;
+    let security = Security::read(authentication).ok_or(Flaw::UnknownAuthentication)?;
+    let key = credential.get(KEY).unwrap_or_default();
+    if key.len() > LONGEST_KEY {
+        return Err(Flaw::KeyTooLong);
+    }
+    if security == Security::Open && !key.is_empty() {
+        return Err(Flaw::OpenWithKey);
+    }
+    if security != Security::Open && key.is_empty() {
+        return Err(Flaw::SecuredWithoutKey);
+    }
+    Ok(String::from_utf8_lossy(ssid).into_owned())
 }
 
 pub(super) fn decode(record: &Record, payload: View<'_>, decoder: &mut Decoder<'_>) -> Payload {
     let mut parts = Parts::new(payload, decoder);
     let mut found = Found::default();
-    attributes(&mut parts, true, &mut found);
-    // A password token pairs with an access point, and is not meant to hold a credential.
-    let is_token = Attributes::parse(&payload).0.get(DEVICE_PASSWORD).is_some();
-    if let Some(Err(why)) = on_android(record).filter(|_| !is_token) {
-        let place = found.authentication.filter(|_| why.contains("key") || why.contains("authentication"));
-        let text = format!("Android silently drops this Wi-Fi credential, because {why}.");
-        let wrapped = Attributes(vec![(CREDENTIAL, payload.to_vec())]);
-        let is_bare = Attributes::parse(&payload).0.get(SSID).is_some();
-        let fix: Option<Fix> = is_bare.then(|| parts.decoder.payload_fix(wrapped.encode()));
-        let finding = parts.decoder.report(Code::WifiDropped, place.unwrap_or(payload), text);
-        if let Some(fix) = fix {
-            finding.offer("Put the attributes inside a Credential", fix);
-        }
+    decode_attributes(&mut parts, Level::Outermost, &mut found);
+    if let Err(flaw) = on_android(record) {
+        report_dropped(flaw, payload, &found, parts.decoder);
     }
     parts.finish("Wi-Fi", found.network.unwrap_or_default())
+}
+
+fn report_dropped(flaw: Flaw, payload: View<'_>, found: &Found<'_>, decoder: &mut Decoder<'_>) {
+    let outer = Attributes::leading(&payload);
+    // A password token pairs with an access point, and is not meant to hold a credential.
+    if outer.get(DEVICE_PASSWORD).is_some() {
+        return;
+    }
+    let place = match found.authentication {
+        Some(authentication) if flaw.is_about_security() => authentication,
+        _ => payload,
+    };
+    let text = format!("Android silently drops this Wi-Fi credential, because {}.", flaw.reason());
+    let is_bare = outer.get(SSID).is_some();
+    if is_bare {
+        let mut wrapped = Attributes::default();
+        wrapped.push(CREDENTIAL, &payload);
+        let fix = decoder.payload_fix(wrapped.encode());
+        decoder.report(Code::WifiDropped, place, text).offer("Put the attributes inside a Credential", fix);
+    } else {
+        decoder.report(Code::WifiDropped, place, text);
+    }
 }
 
 #[derive(Default)]
@@ -157,39 +167,55 @@ struct Found<'a> {
     authentication: Option<View<'a>>,
 }
 
-fn attributes<'a>(parts: &mut Parts<'a, '_, '_>, is_outermost: bool, found: &mut Found<'a>) -> Option<()> {
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Level {
+    Outermost,
+    InCredential,
+}
+
+fn decode_attributes<'a>(parts: &mut Parts<'a, '_, '_>, level: Level, found: &mut Found<'a>) {
     while parts.has_more() {
         let first = parts.fields.len();
-        let kind = parts.take(2, "Attribute type", Role::Type, |kind| text::spaced(&kind))?.big_endian() as u16;
-        let length = parts.number(2, "Length", Role::Length)?;
+        let Some(kind) = parts.take(2, "Attribute type", Role::Type, |kind| text::spaced(&kind)) else { break };
+        let Some(length) = parts.number(2, "Length", Role::Length) else { break };
+        let kind = kind.big_endian() as u16;
         let label = text::name_of(&ATTRIBUTE_NAMES, kind).unwrap_or("Attribute");
-        // A value that is cut short is still shown, so that a key in it is still known to be one.
-        let value = parts.cut(length, label).unwrap_or_else(|| parts.rest.cut(length));
-        if kind == CREDENTIAL && is_outermost {
+        let value = match parts.cut(length, label) {
+            Some(value) => value,
+            // A value that is cut short is still shown, so that a key in it is still known to be one.
+            None => parts.rest.cut(length),
+        };
+        if kind == CREDENTIAL && level == Level::Outermost {
             let mut inner = Parts::new(value, parts.decoder);
-            attributes(&mut inner, false, found);
+            decode_attributes(&mut inner, Level::InCredential, found);
             let fields = inner.into_fields();
             parts.fields.extend(fields);
             parts.fold(first, label, "");
             continue;
         }
-        let meaning = match kind {
-            AUTHENTICATION => Security::read(&value).map(|security| Security::NAMES[security as usize].into()),
-            ENCRYPTION => text::name_of(&ENCRYPTION_NAMES, value.big_endian()).map(Into::into),
-            MAC_ADDRESS if value.len() == 6 => Some(text::hex_with(&value, ":")),
-            _ => None,
-        };
-        let meaning = meaning.unwrap_or_else(|| text::data_preview(&value));
+        let meaning = known_meaning(kind, &value).unwrap_or_else(|| text::data_preview(&value));
         match kind {
-            SSID => _ = found.network.get_or_insert_with(|| meaning.clone()),
-            AUTHENTICATION => _ = found.authentication.get_or_insert(value),
+            SSID if found.network.is_none() => found.network = Some(meaning.clone()),
+            AUTHENTICATION if found.authentication.is_none() => found.authentication = Some(value),
             _ => {}
         }
         let is_secret = matches!(kind, KEY | DEVICE_PASSWORD) && !value.is_empty();
-        parts.fields.push(value.field("Value", meaning.clone(), Role::Payload).secret_if(is_secret));
-        parts.fold(first, label, if is_secret { text::count(value.len(), "byte") } else { meaning });
+        let summary = if is_secret { text::count(value.len(), "byte") } else { meaning.clone() };
+        parts.fields.push(value.field("Value", meaning, Role::Payload).secret_if(is_secret));
+        parts.fold(first, label, summary);
     }
-    Some(())
+}
+
+fn known_meaning(kind: u16, value: &[u8]) -> Option<String> {
+    match kind {
+        AUTHENTICATION => Security::read(value).map(|security| security.name().into()),
+        ENCRYPTION => {
+            let code = u16::try_from(text::big_endian(value)).ok()?;
+            text::name_of(&ENCRYPTION_NAMES, code).map(String::from)
+        }
+        MAC_ADDRESS if value.len() == MAC_ADDRESS_LENGTH => Some(text::hex_with(value, ":")),
+        _ => None,
+    }
 }
 
 /// The first credential of a record; all other attributes stay as they are.
@@ -204,9 +230,13 @@ pub(crate) struct Wifi {
 
 impl Wifi {
     pub fn new(ssid: &str, key: &str, security: Security) -> Self {
-        let order =
-            [(NETWORK_INDEX, vec![1]), (SSID, vec![]), (AUTHENTICATION, vec![]), (ENCRYPTION, vec![]), (KEY, vec![])];
-        let credential = Attributes(order.into_iter().chain([(MAC_ADDRESS, vec![0xff; 6])]).collect());
+        let mut credential = Attributes::default();
+        credential.push(NETWORK_INDEX, &[1]);
+        // These hold their places in the order until the record is written.
+        for kind in [SSID, AUTHENTICATION, ENCRYPTION, KEY] {
+            credential.push(kind, &[]);
+        }
+        credential.push(MAC_ADDRESS, &ANY_ACCESS_POINT);
         Self { ssid: ssid.into(), key: key.into(), security, outer: Attributes::default(), credential }
     }
 
@@ -216,15 +246,27 @@ impl Wifi {
 
     /// What an access point would not accept, although Android passes it on.
     pub fn problems(&self) -> (Option<&'static str>, Option<&'static str>) {
-        let name_fits = placeholder::any(&self.ssid) || (1..=32).contains(&self.ssid.len());
-        let key_problem = match (self.security, self.key.len()) {
-            (Security::Open, 0) => None,
-            (Security::Open, _) => Some("An open network has no key; Android would drop the record."),
-            (_, 8..=64) => None,
-            _ if placeholder::any(&self.key) => None,
-            _ => Some("A key is 8 to 64 characters long."),
-        };
-        ((!name_fits).then_some("A network name is 1 to 32 bytes long."), key_problem)
+        (self.name_problem(), self.key_problem())
+    }
+
+    fn name_problem(&self) -> Option<&'static str> {
+        let fits = (1..=LONGEST_SSID).contains(&self.ssid.len());
+        if fits || placeholder::any(&self.ssid) {
+            return None;
+        }
+        Some("A network name is 1 to 32 bytes long.")
+    }
+
+    fn key_problem(&self) -> Option<&'static str> {
+        if self.security == Security::Open {
+            let has_key = !self.key.is_empty();
+            return has_key.then_some("An open network has no key; Android would drop the record.");
+        }
+        let fits = (SHORTEST_KEY..=LONGEST_KEY).contains(&self.key.len());
+        if fits || placeholder::any(&self.key) {
+            return None;
+        }
+        Some("A key is 8 to 64 characters long.")
     }
 }
 
@@ -236,30 +278,34 @@ impl Default for Wifi {
 
 impl Editable for Wifi {
     fn read(record: &Record) -> Option<Self> {
-        let whole = |bytes| Some(Attributes::parse(bytes)).filter(|(_, is_whole)| *is_whole).map(|(list, _)| list);
-        let outer = whole(record.is(Tnf::Media, TYPE).then_some(&record.payload)?)?;
-        let credential = Attributes::parse(outer.get(CREDENTIAL)?);
-        let credential = credential.1.then_some(credential.0)?;
-        let text = |kind| String::from_utf8(credential.get(kind).unwrap_or_default().to_vec()).ok();
+        if !record.is(Tnf::Media, TYPE) {
+            return None;
+        }
+        let outer = Attributes::exact(&record.payload)?;
+        let credential = Attributes::exact(outer.get(CREDENTIAL)?)?;
         let security = Security::read(credential.get(AUTHENTICATION)?)?;
-        Some(Self { ssid: text(SSID)?, key: text(KEY)?, security, outer, credential })
+        let ssid = credential.text(SSID)?;
+        let key = credential.text(KEY)?;
+        Some(Self { ssid, key, security, outer, credential })
     }
 
     fn record(&self) -> Record {
-        let (mut outer, mut credential) = (self.outer.clone(), self.credential.clone());
+        let mut credential = self.credential.clone();
         credential.set(SSID, self.ssid.as_bytes());
-        if credential.get(AUTHENTICATION).and_then(Security::read) != Some(self.security) {
-            let (authentication, encryption) = self.security.codes();
-            credential.set(AUTHENTICATION, &authentication.to_be_bytes());
-            credential.set(ENCRYPTION, &encryption.to_be_bytes());
+        let old_security = credential.get(AUTHENTICATION).and_then(Security::read);
+        if old_security != Some(self.security) {
+            credential.set(AUTHENTICATION, &self.security.authentication().to_be_bytes());
+            credential.set(ENCRYPTION, &self.security.encryption().to_be_bytes());
         }
         credential.set(KEY, self.key.as_bytes());
+        let mut outer = self.outer.clone();
         outer.set(CREDENTIAL, &credential.encode());
         Record::new(Tnf::Media, TYPE, outer.encode())
     }
 
     fn inputs(&mut self) -> Vec<Input<'_>> {
-        let (name_problem, key_problem) = self.problems();
+        let name_problem = self.name_problem();
+        let key_problem = self.key_problem();
         vec![
             Input::line("Network name", &mut self.ssid, "").checked(name_problem),
             Input::new("Security", Control::Choice(&mut self.security)),
@@ -269,8 +315,13 @@ impl Editable for Wifi {
 }
 
 /// Where a key attribute's value lies in bytes that are no longer a message, such as an erased one's remains.
-pub(crate) fn stray_keys(bytes: &[u8]) -> impl Iterator<Item = std::ops::Range<usize>> + '_ {
-    let [high, low] = KEY.to_be_bytes();
-    let heads = bytes.windows(4).enumerate().filter(move |(_, head)| head[..3] == [high, low, 0] && head[3] <= 64);
-    heads.map(|(at, head)| at + 4..at + 4 + usize::from(head[3]))
+pub(crate) fn stray_keys(bytes: &[u8]) -> impl Iterator<Item = Range<usize>> + '_ {
+    const HEAD_LENGTH: usize = 4;
+    bytes.windows(HEAD_LENGTH).enumerate().filter_map(|(at, head)| {
+        let (kind, length) = head.split_at(size_of_val(&KEY));
+        let length = text::big_endian(length);
+        let is_key = kind == KEY.to_be_bytes() && length <= LONGEST_KEY;
+        let start = at + HEAD_LENGTH;
+        is_key.then_some(start..start + length)
+    })
 }
