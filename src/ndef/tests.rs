@@ -143,19 +143,28 @@ type Fault = (Code, Vec<u8>, usize, Option<Vec<u8>>);
 
 /// Each fault, the byte that it points at, and the message after repair where one is offered.
 pub(crate) fn faults() -> Vec<Fault> {
-    let sound = "D1 01 05 'U' 04 'a.io'";
+    [record_faults(), payload_faults(), built_faults()].concat()
+}
+
+const SOUND: &str = "D1 01 05 'U' 04 'a.io'";
+
+fn fault((code, message, at, mended): (Code, &str, usize, Option<&str>)) -> Fault {
+    (code, bytes(message), at, mended.map(bytes))
+}
+
+fn record_faults() -> Vec<Fault> {
     let two = "91 01 05 'U' 04 'a.io' 51 01 04 'T' 02 'enx'";
     let table = [
         (Code::RecordCutShort, "C1 01 00", 0, None),
-        (Code::PayloadOverrun, "D1 01 07 'U' 04 'a.io'", 2, Some(sound)),
+        (Code::PayloadOverrun, "D1 01 07 'U' 04 'a.io'", 2, Some(SOUND)),
         (Code::LittleEndianLength, "C1 01 05 00 00 00 'U' 04 'a.io'", 2, Some("C1 01 00 00 00 05 'U' 04 'a.io'")),
-        (Code::BytesAfterMessage, "D1 01 04 'U' 04 'a.io'", 8, Some(sound)),
-        (Code::BytesAfterMessage, "D1 01 05 'U' 04 'a.io' FE 00", 9, Some(sound)),
-        (Code::MessageBeginMissing, "51 01 05 'U' 04 'a.io'", 0, Some(sound)),
+        (Code::BytesAfterMessage, "D1 01 04 'U' 04 'a.io'", 8, Some(SOUND)),
+        (Code::BytesAfterMessage, "D1 01 05 'U' 04 'a.io' FE 00", 9, Some(SOUND)),
+        (Code::MessageBeginMissing, "51 01 05 'U' 04 'a.io'", 0, Some(SOUND)),
         (Code::MessageBeginRepeated, "91 01 05 'U' 04 'a.io' D1 01 04 'T' 02 'enx'", 9, Some(two)),
-        (Code::MessageEndMissing, "91 01 05 'U' 04 'a.io'", 0, Some(sound)),
+        (Code::MessageEndMissing, "91 01 05 'U' 04 'a.io'", 0, Some(SOUND)),
         (Code::MessageEndEarly, "D1 01 05 'U' 04 'a.io' 51 01 04 'T' 02 'enx'", 0, Some(two)),
-        (Code::ChunkUnfinished, "F1 01 05 'U' 04 'a.io'", 0, Some(sound)),
+        (Code::ChunkUnfinished, "F1 01 05 'U' 04 'a.io'", 0, Some(SOUND)),
         (Code::ChunkHeader, "B5 00 01 01 55 00 01 02", 4, Some("B5 00 01 01 56 00 01 02")),
         (Code::ChunkWithoutStart, "D6 00 01 01", 0, None),
         (Code::EmptyRecordHasContent, "D8 00 01 00 07", 0, None),
@@ -175,10 +184,16 @@ pub(crate) fn faults() -> Vec<Fault> {
         (Code::UriNotFirst, "91 01 04 'T' 02 'enx' 51 01 05 'U' 04 'a.io'", 8, Some(two)),
         (Code::LocalTypeOutsideParent, "D1 03 01 'act' 00", 3, None),
         (Code::LongFormUnneeded, "C5 00 00 00 00 00", 2, None),
+    ];
+    table.map(fault).into()
+}
+
+fn payload_faults() -> Vec<Fault> {
+    let table = [
         (Code::PayloadCutShort, "D1 01 02 'T' 'Hi'", 4, Some("D1 01 05 'T' 02 'enHi'")),
         (Code::InvalidText, "D1 01 05 'T' 02 'en' E9 'x'", 7, None),
-        (Code::TerminatorSwallowed, "D1 01 07 'U' 04 'a.io' FE 00", 9, Some(sound)),
-        (Code::UriPrefixMissing, "D1 01 0C 'U' 'https://a.io'", 4, Some(sound)),
+        (Code::TerminatorSwallowed, "D1 01 07 'U' 04 'a.io' FE 00", 9, Some(SOUND)),
+        (Code::UriPrefixMissing, "D1 01 0C 'U' 'https://a.io'", 4, Some(SOUND)),
         (
             Code::UriPrefixMissing,
             "D1 02 10 'Sp' D1 01 0C 'U' 'https://a.io'",
@@ -186,9 +201,9 @@ pub(crate) fn faults() -> Vec<Fault> {
             Some("D1 02 09 'Sp' D1 01 05 'U' 04 'a.io'"),
         ),
         (Code::UriPrefixReserved, "D1 01 02 'U' F0 'x'", 4, None),
-        (Code::UriPrefixDoubled, "D1 01 0D 'U' 03 'https://a.io'", 4, Some(sound)),
-        (Code::UriHiddenCharacter, "D1 01 08 'U' 04 'a\u{202e}.io'", 6, Some(sound)),
-        (Code::UriMalformed, "D1 01 06 'U' 04 'a.io '", 4, Some(sound)),
+        (Code::UriPrefixDoubled, "D1 01 0D 'U' 03 'https://a.io'", 4, Some(SOUND)),
+        (Code::UriHiddenCharacter, "D1 01 08 'U' 04 'a\u{202e}.io'", 6, Some(SOUND)),
+        (Code::UriMalformed, "D1 01 06 'U' 04 'a.io '", 4, Some(SOUND)),
         (Code::UriPrefixUnused, "D1 01 06 'U' 00 'tel:1'", 4, None),
         (Code::UriPlaceholder, "D1 01 06 'U' 04 'a/{b}'", 5, None),
         (Code::TextNotUtf16, "D1 01 05 'T' 82 'enHi'", 4, Some("D1 01 05 'T' 02 'enHi'")),
@@ -205,19 +220,19 @@ pub(crate) fn faults() -> Vec<Fault> {
         (Code::AppPackage, "D4 0F 03 'android.com:pkg' 'a b'", 18, None),
         (Code::HandoverCarrierMissing, "D1 02 0A 'Hs' 12 D1 02 04 'ac' 01 01 '9' 00", 6, None),
     ];
-    let mut faults: Vec<_> =
-        table.into_iter().map(|(code, message, at, mended)| (code, bytes(message), at, mended.map(bytes))).collect();
+    table.map(fault).into()
+}
+
+/// Faults whose messages are too long to write out.
+fn built_faults() -> Vec<Fault> {
     let nested = (0..17).fold(link("https://a.io"), |inner, _| Record::new(Tnf::WellKnown, "Sp", inner).encode());
-    faults.push((Code::NestedTooDeep, nested, 85, None));
-    faults.push((Code::TooManyRecords, join(vec![bytes("15 00 00"); 10_001]), 30_000, None));
-    faults.push((Code::WifiDropped, wifi("open sesame", Security::Open), 48, None));
-    faults.push((
-        Code::PayloadNotExpanded,
-        Record::new(Tnf::Media, "application/cbor", vec![1; 50_001]).encode(),
-        50_021,
-        None,
-    ));
-    faults
+    let many_items = Record::new(Tnf::Media, "application/cbor", vec![1; 50_001]).encode();
+    vec![
+        (Code::NestedTooDeep, nested, 85, None),
+        (Code::TooManyRecords, join(vec![bytes("15 00 00"); 10_001]), 30_000, None),
+        (Code::WifiDropped, wifi("open sesame", Security::Open), 48, None),
+        (Code::PayloadNotExpanded, many_items, 50_021, None),
+    ]
 }
 
 #[test]
@@ -361,7 +376,9 @@ fn a_mirror_placeholder_becomes_filler_at_a_known_place() {
 fn damaged() -> impl Strategy<Value = Vec<u8>> {
     let edits = prop::collection::vec((any::<prop::sample::Index>(), any::<u8>()), 0..3);
     (prop::sample::select(specimens()), edits, 0_usize..3).prop_map(|((_, mut message), edits, cut)| {
-        edits.into_iter().for_each(|(index, byte)| *index.get_mut(&mut message) = byte);
+        for (index, byte) in edits {
+            *index.get_mut(&mut message) = byte;
+        }
         message.truncate(message.len() - cut);
         message
     })
