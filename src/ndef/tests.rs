@@ -48,8 +48,11 @@ pub(crate) fn wifi(key: &str, security: Security) -> Vec<u8> {
 
 const CARD: &str = "BEGIN:VCARD\r\nVERSION:3.0\r\nN:Desk;Front;;;\r\nFN:Front Desk\r\nitem1.TEL;TYPE=work:+1 555\r\nX-SHELF:12\r\n  and 13\r\nEND:VCARD\r\n";
 
+/// A name and a message.
+type Specimen = (&'static str, Vec<u8>);
+
 /// One sound message of each type that is decoded.
-pub(crate) fn specimens() -> Vec<(&'static str, Vec<u8>)> {
+pub(crate) fn specimens() -> Vec<Specimen> {
     let pairing = Record {
         id: b"0".into(),
         ..Record::new(Tnf::Media, "application/vnd.bluetooth.ep.oob", bytes("0D 00 66 55 44 33 22 11 04 09 'Amp'"))
