@@ -46,6 +46,18 @@ pub(super) struct Run {
     pub bytes: usize,
 }
 
+/// One byte of a run.
+pub(super) struct Cell<'t> {
+    /// `None` if it is marked as unknown.
+    pub value: Option<u8>,
+    /// The word from this byte's digits on.
+    pub digits: &'t str,
+}
+
+pub(super) fn is_hex(word: &str) -> bool {
+    word.bytes().all(|byte| byte.is_ascii_hexdigit())
+}
+
 pub(super) fn split(text: &str) -> Vec<Line<'_>> {
     lines(text)
         .filter(|(_, line)| !is_comment(line))
@@ -56,7 +68,7 @@ pub(super) fn split(text: &str) -> Vec<Line<'_>> {
 fn gap(between: &str) -> Gap {
     let marks = between.trim();
     match marks {
-        "" if between.len() > 1 && between.chars().count() > 1 || between == "\t" => Gap::Wide,
+        "" if between == "\t" || between.chars().nth(1).is_some() => Gap::Wide,
         // Commas, and the quotes or percent signs that a list's items wear.
         _ if marks.chars().all(|c| ",;'\"% ".contains(c)) => Gap::Close,
         "-" if between == " - " => Gap::Wide,
@@ -67,118 +79,192 @@ fn gap(between: &str) -> Gap {
 }
 
 fn words(line: &str) -> Vec<Word<'_>> {
-    let bytes = line.as_bytes();
-    let is_dashes = |at: usize| {
-        let is_edge =
-            |at: Option<usize>| at.and_then(|at| bytes.get(at)).is_none_or(|byte| matches!(byte, b' ' | b':'));
-        bytes[at..].starts_with(b"--") && is_edge(at.checked_sub(1)) && is_edge(Some(at + 2))
-    };
-    let (mut words, mut at, mut previous_end) = (Vec::new(), 0, 0);
-    while at < bytes.len() {
-        let length = if is_dashes(at) {
-            2
-        } else {
-            bytes[at..].iter().take_while(|byte| byte.is_ascii_alphanumeric() || **byte == b'?').count()
-        };
+    let mut words = Vec::new();
+    let mut at = 0;
+    let mut previous_end = 0;
+    while at < line.len() {
+        let length = word_length(line.as_bytes(), at);
         if length == 0 {
             at += 1;
             continue;
         }
-        let whole = &line[at..at + length];
-        let digits = whole
-            .strip_prefix("0x")
-            .or_else(|| whole.strip_prefix("0X"))
-            .filter(|rest| !rest.is_empty())
-            .unwrap_or(whole);
-        words.push(Word {
-            digits,
-            gap: if words.is_empty() { Gap::Hard } else { gap(&line[previous_end..at]) },
-            has_prefix: digits.len() < whole.len(),
-            is_number: digits.bytes().all(|byte| byte.is_ascii_hexdigit()),
-            is_bytes: digits.as_bytes().chunks(2).all(|pair| cell(pair).is_some()),
-        });
+        let gap = if words.is_empty() { Gap::Hard } else { gap(&line[previous_end..at]) };
+        words.push(Word::new(&line[at..at + length], gap));
         at += length;
         previous_end = at;
     }
     words
 }
 
+/// The length of the word that starts at `at`, or 0 if none does.
+fn word_length(line: &[u8], at: usize) -> usize {
+    let is_edge = |byte: Option<&u8>| matches!(byte, None | Some(b' ' | b':'));
+    let (before, rest) = line.split_at(at);
+    // Two dashes on their own are an unknown byte.
+    if rest.starts_with(b"--") && is_edge(before.last()) && is_edge(rest.get(2)) {
+        return 2;
+    }
+    rest.iter().take_while(|byte| byte.is_ascii_alphanumeric() || **byte == b'?').count()
+}
+
+impl<'t> Word<'t> {
+    fn new(whole: &'t str, gap: Gap) -> Self {
+        let after_prefix = whole.strip_prefix("0x").or_else(|| whole.strip_prefix("0X"));
+        let digits = after_prefix.filter(|rest| !rest.is_empty()).unwrap_or(whole);
+        Self {
+            digits,
+            gap,
+            has_prefix: digits.len() < whole.len(),
+            is_number: is_hex(digits),
+            is_bytes: digits.as_bytes().chunks(2).all(|pair| cell(pair).is_some()),
+        }
+    }
+
+    /// Whether the two are written the same way.
+    pub fn is_like(self, other: Self) -> bool {
+        self.digits.len() == other.digits.len() && self.has_prefix == other.has_prefix
+    }
+
+    fn cells(self) -> impl Iterator<Item = Cell<'t>> {
+        (0..self.digits.len() / 2).map(move |index| {
+            let digits = &self.digits[index * 2..];
+            let value = cell(&digits.as_bytes()[..2]).flatten();
+            Cell { value, digits }
+        })
+    }
+
+    /// The word with any `0x` put back.
+    fn spelling(self) -> impl Iterator<Item = u8> + Clone {
+        let prefix = if self.has_prefix { "0x" } else { "" };
+        prefix.bytes().chain(self.digits.bytes())
+    }
+
+    /// The address just after the word, for measuring distances within its line.
+    fn end_address(self) -> usize {
+        self.digits.as_ptr().addr() + self.digits.len()
+    }
+}
+
+/// Whether the letters and digits among the bytes that `pairs` give in hex are `text`.
+fn spells<'p>(pairs: impl Iterator<Item = &'p [u8]>, text: impl Iterator<Item = u8>) -> bool {
+    let known = pairs.filter_map(|pair| cell(pair).flatten());
+    known.filter(u8::is_ascii_alphanumeric).eq(text)
+}
+
 impl<'t> Line<'t> {
     /// The longest run among the words from `first` on, without an ASCII column that looks like more of it.
     pub fn data(&self, first: usize) -> Option<Run> {
-        let mut best: Option<Run> = None;
+        let longest = self.longest_run(first)?;
+        Some(self.without_ascii_column(&longest).unwrap_or(longest))
+    }
+
+    fn longest_run(&self, first: usize) -> Option<Run> {
+        let mut longest: Option<Run> = None;
         let mut start = first;
         while start < self.words.len() {
             let run = self.run_at(start);
             start = run.words.end.max(start + 1);
-            if run.bytes > best.as_ref().map_or(0, |best| best.bytes) {
-                best = Some(run);
+            let to_beat = longest.as_ref().map_or(0, |longest| longest.bytes);
+            if run.bytes > to_beat {
+                longest = Some(run);
             }
         }
-        let best = best?;
-        let shorter = (best.words.start + 1..best.words.end).rev().take_while(|_| best.bytes <= WIDEST_ANNOTATED);
-        let mut candidates =
-            shorter.map(|end| self.run(best.words.start..end)).take_while(|run| run.bytes * 3 >= best.bytes * 2);
-        // In a short row, `30 30 00` could be either; only a wider gap or a full column shows that it is text.
-        let is_column = |run: &Run| {
-            (run.bytes >= 8 || self.words[run.words.end].gap != Gap::Close)
-                && self.rest(run).chars().count() * 4 >= run.bytes * 3
-        };
-        Some(candidates.find(|run| is_column(run) && self.ascii_follows(run)).unwrap_or(best))
+        longest
+    }
+
+    /// The start of a run, if the rest of it, a third at most, is the ASCII column of that start.
+    fn without_ascii_column(&self, whole: &Run) -> Option<Run> {
+        if whole.bytes > WIDEST_ANNOTATED {
+            return None;
+        }
+        for end in (whole.words.start + 1..whole.words.end).rev() {
+            let run = self.run(whole.words.start..end);
+            if run.bytes * 3 < whole.bytes * 2 {
+                break;
+            }
+            if self.has_room_for_column(&run) && self.ascii_follows(&run) {
+                return Some(run);
+            }
+        }
+        None
+    }
+
+    /// In a short row, `30 30 00` could be either; only a wider gap or a full column shows that it is text.
+    fn has_room_for_column(&self, run: &Run) -> bool {
+        const LONG_ROW: usize = 8;
+        let is_set_apart = run.bytes >= LONG_ROW || self.words[run.words.end].gap != Gap::Close;
+        is_set_apart && self.rest(run).chars().count() * 4 >= run.bytes * 3
     }
 
     pub fn run(&self, words: std::ops::Range<usize>) -> Run {
-        Run { bytes: self.words[words.clone()].iter().map(|word| word.digits.len() / 2).sum(), words }
+        let bytes = self.words[words.clone()].iter().map(|word| word.digits.len() / 2).sum();
+        Run { words, bytes }
     }
 
     pub fn run_at(&self, start: usize) -> Run {
-        let first = self.words[start];
-        let continues = |index: &usize| {
-            let (previous, word) = (self.words[index - 1], self.words[*index]);
-            let is_alike = word.digits.len() == first.digits.len() && word.has_prefix == first.has_prefix;
-            // A shorter group may end a row, as xxd's does; a run of them is data after an address.
-            let is_last = self.words.get(index + 1).is_none_or(|next| next.gap != Gap::Close);
-            let ends_row =
-                is_last && word.digits.len() < first.digits.len() && (*index > start + 1 || first.digits.len() == 4);
-            // xxd -e pads a short last group on its left.
-            let end = |word: Word<'_>| word.digits.as_ptr().addr() + word.digits.len();
-            let is_right_aligned = || end(word) - end(previous) == first.digits.len() + 1;
-            word.is_bytes
-                && previous.digits.len() == first.digits.len()
-                && match word.gap {
-                    Gap::Close => is_alike || ends_row,
-                    Gap::Wide => is_alike || (is_last && first.digits.len() >= 8 && is_right_aligned()),
-                    Gap::Bar => is_alike && word.digits.len() == 2 && previous.gap != Gap::Close && is_last,
-                    Gap::Hard => false,
-                }
-        };
-        let length = if first.is_bytes { 1 + (start + 1..self.words.len()).take_while(continues).count() } else { 0 };
-        self.run(start..start + length)
+        if !self.words[start].is_bytes {
+            return self.run(start..start);
+        }
+        let mut end = start + 1;
+        while end < self.words.len() && self.continues_run(start, end) {
+            end += 1;
+        }
+        self.run(start..end)
     }
 
-    /// Each byte, with the text from its digits on.
-    pub fn cells(&self, run: &Run) -> impl Iterator<Item = (Option<u8>, &'t str)> + '_ {
-        let pairs = |word: &Word<'t>| {
-            let digits = word.digits;
-            (0..digits.len() / 2)
-                .map(move |index| (cell(&digits.as_bytes()[index * 2..][..2]).flatten(), &digits[index * 2..]))
-        };
-        self.words[run.words.clone()].iter().flat_map(pairs)
+    /// Whether the word at `index` belongs to the run that reaches it from `start`.
+    fn continues_run(&self, start: usize, index: usize) -> bool {
+        let first = self.words[start];
+        let previous = self.words[index - 1];
+        let word = self.words[index];
+        let group = first.digits.len();
+        if !word.is_bytes || previous.digits.len() != group {
+            return false;
+        }
+        let is_alike = word.is_like(first);
+        let is_last = self.words.get(index + 1).is_none_or(|next| next.gap != Gap::Close);
+        match word.gap {
+            Gap::Close => {
+                // A shorter group may end a row, as xxd's does; a run of them is data after an address.
+                let may_end_row = index > start + 1 || group == 4;
+                is_alike || (is_last && word.digits.len() < group && may_end_row)
+            }
+            Gap::Wide => {
+                // xxd -e pads a short last group on its left.
+                let is_right_aligned = word.end_address() - previous.end_address() == group + 1;
+                is_alike || (is_last && group >= 8 && is_right_aligned)
+            }
+            Gap::Bar => is_alike && group == 2 && previous.gap != Gap::Close && is_last,
+            Gap::Hard => false,
+        }
+    }
+
+    pub fn cells(&self, run: &Run) -> impl Iterator<Item = Cell<'t>> {
+        self.words[run.words.clone()].iter().copied().flat_map(Word::cells)
+    }
+
+    pub fn values(&self, run: &Run) -> impl Iterator<Item = Option<u8>> {
+        self.cells(run).map(|cell| cell.value)
     }
 
     /// Whether the words after a run spell its bytes as text.
     pub fn ascii_follows(&self, run: &Run) -> bool {
-        let after = self.words[run.words.end..]
-            .iter()
-            .flat_map(|word| if word.has_prefix { "0x" } else { "" }.bytes().chain(word.digits.bytes()))
-            .filter(u8::is_ascii_alphanumeric);
-        let is_spelled = |pairs: &mut dyn Iterator<Item = &[u8]>| {
-            pairs.filter_map(|pair| cell(pair).flatten()).filter(u8::is_ascii_alphanumeric).eq(after.clone())
-        };
-        let groups = || self.words[run.words.clone()].iter().map(|word| word.digits.as_bytes().chunks(2));
+        let words_after = self.words[run.words.end..].iter().copied();
+        let text = words_after.flat_map(Word::spelling).filter(u8::is_ascii_alphanumeric);
+        if text.clone().next().is_none() {
+            return false;
+        }
+        let groups = self.words[run.words.clone()].iter().map(|word| word.digits.as_bytes().chunks(2));
+        let as_written = groups.clone().flatten();
         // A group may be a number whose low byte comes first.
-        after.clone().next().is_some()
-            && (is_spelled(&mut groups().flatten()) || is_spelled(&mut groups().flat_map(Iterator::rev)))
+        let turned_round = groups.flat_map(Iterator::rev);
+        spells(as_written, text.clone()) || spells(turned_round, text)
+    }
+
+    /// Whether a run starts where the data plausibly does, and not after a mistyped byte.
+    pub fn starts_cleanly(&self, run: &Run) -> bool {
+        let before = &self.words[..run.words.start];
+        self.words[run.words.start].gap != Gap::Close || before.iter().all(|word| word.is_number)
     }
 
     /// Whether a run ends where the data plausibly does, and not at a mistyped byte.
@@ -190,29 +276,36 @@ impl<'t> Line<'t> {
 
     /// An ASCII column may open with marks that look like a gap between bytes, as in `FE .a`.
     fn rest_is_marks(&self, run: &Run) -> bool {
-        self.rest(run).chars().count() == run.bytes && run.bytes > 2 && self.rest(run).contains('.')
+        let rest = self.rest(run);
+        rest.chars().count() == run.bytes && run.bytes > 2 && rest.contains('.')
     }
 
     /// The text after a run.
     fn rest(&self, run: &Run) -> &'t str {
-        let end = self.words[run.words.end - 1].digits;
-        self.text[end.as_ptr().addr() - self.text.as_ptr().addr() + end.len()..].trim()
+        let last = self.words[run.words.end - 1];
+        let end = last.end_address() - self.text.as_ptr().addr();
+        self.text[end..].trim()
     }
 
     /// The index of the number after a word such as `Page`.
     pub fn named_address(&self) -> Option<usize> {
-        let is_named = |pair: &[Word<'_>]| {
-            pair[1].is_number && ADDRESS_WORDS.iter().any(|name| name.eq_ignore_ascii_case(pair[0].digits))
+        let is_named = |[name, number]: &[Word<'_>; 2]| {
+            number.is_number && ADDRESS_WORDS.iter().any(|known| known.eq_ignore_ascii_case(name.digits))
         };
-        self.words.windows(2).take(WIDEST_ANNOTATED).position(is_named).map(|index| index + 1)
+        let name = self.words.array_windows().take(WIDEST_ANNOTATED).position(is_named)?;
+        Some(name + 1)
     }
 
     /// Whether the line only numbers the columns.
     pub fn is_ruler(&self) -> bool {
-        let numbers = self.words.iter().filter(|word| word.is_number).map(|word| word.digits);
-        let counts = |radix, columns| {
-            numbers.clone().map(|digits| usize::from_str_radix(digits, radix).ok()).eq((0..columns).map(Some))
-        };
-        counts(16, 8) || counts(16, 16) || counts(10, 16)
+        const HEX: u32 = 16;
+        const DECIMAL: u32 = 10;
+        self.counts_columns(8, HEX) || self.counts_columns(16, HEX) || self.counts_columns(16, DECIMAL)
+    }
+
+    fn counts_columns(&self, columns: usize, radix: u32) -> bool {
+        let numbers = self.words.iter().filter(|word| word.is_number);
+        let values = numbers.map(|word| usize::from_str_radix(word.digits, radix).ok());
+        values.eq((0..columns).map(Some))
     }
 }

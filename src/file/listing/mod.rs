@@ -3,7 +3,9 @@
 mod addressed;
 mod line;
 mod literal;
+mod numbers;
 mod plain;
+mod rows;
 #[cfg(test)]
 mod tests;
 mod tidy;
@@ -19,6 +21,11 @@ use crate::tag::{Chip, Image, Layout, Memory, recognise};
 const HEADING: &str = "# Tagscope listing:";
 /// Each line costs memory of its own. The largest file, at a page to a line, has fewer.
 const MOST_LINES: usize = 2_000_000;
+/// How much of a wrong word an error repeats.
+const QUOTED_WORD: usize = 24;
+const PAGE: usize = 4;
+/// The bytes that a Type 2 tag gives for one READ.
+const READ_SIZE: usize = 16;
 const SECTOR: usize = 64;
 const LARGEST_CLASSIC: usize = 4096;
 
@@ -40,6 +47,28 @@ impl<'t> Listing<'t> {
     fn layout(&self) -> Layout {
         recognise::layout(&self.sheet.memory, self.width)
     }
+
+    /// Rows from the middle of a tag are a piece of it, unless their place makes them a whole with holes.
+    /// A piece is moved to byte 0. Gives the layout of what is left.
+    fn settle_start(&mut self) -> Layout {
+        let whole_layout = self.layout();
+        if self.start == 0 {
+            return whole_layout;
+        }
+        let piece: Memory = self.sheet.memory.cells(self.start..usize::MAX).collect();
+        let piece_layout = recognise::layout(&piece, self.width);
+        let is_sectors = piece_layout == Layout::Classic && self.start.is_multiple_of(SECTOR);
+        if is_sectors && self.sheet.memory.len() <= LARGEST_CLASSIC {
+            return Layout::Classic;
+        }
+        let is_piece = whole_layout == Layout::Unknown || matches!(piece_layout, Layout::Tlv | Layout::Message);
+        if !is_piece {
+            return whole_layout;
+        }
+        self.sheet.drop_front(self.start);
+        self.assumptions.push(format!("The listing starts at byte {}, which is shown as byte 0.", self.start));
+        piece_layout
+    }
 }
 
 fn parse(text: &str) -> Result<Listing<'_>, FileError> {
@@ -52,7 +81,10 @@ fn parse(text: &str) -> Result<Listing<'_>, FileError> {
         return Ok(listing);
     }
     let lines = line::split(text);
-    addressed::read(text, &lines).unwrap_or_else(|| plain::read(text, &lines))
+    match addressed::read(text, &lines) {
+        Some(listing) => listing,
+        None => plain::read(text, &lines),
+    }
 }
 
 pub(super) fn read_bytes(text: &str) -> Result<Memory, FileError> {
@@ -65,32 +97,21 @@ pub(super) fn read(source: &str) -> Result<Parsed, FileError> {
     if let Some(image) = stated(source) {
         return Ok(Parsed::from_sheet(Format::Listing, image, listing.sheet));
     }
-    let mut layout = listing.layout();
-    if listing.start > 0 {
-        // Rows from the middle of a tag are a piece of it, unless their place makes them a whole with holes.
-        let piece: Memory = listing.sheet.memory.cells(listing.start..usize::MAX).collect();
-        let piece_layout = recognise::layout(&piece, listing.width);
-        let is_sectors = piece_layout == Layout::Classic && listing.start.is_multiple_of(SECTOR);
-        if is_sectors && listing.sheet.memory.len() <= LARGEST_CLASSIC {
-            layout = Layout::Classic;
-        } else if layout == Layout::Unknown || matches!(piece_layout, Layout::Tlv | Layout::Message) {
-            listing.sheet.drop_front(listing.start);
-            listing
-                .assumptions
-                .push(format!("The listing starts at byte {}, which is shown as byte 0.", listing.start));
-            layout = piece_layout;
-        }
-    }
+    let layout = listing.settle_start();
     let mut parsed = Parsed::from_sheet(Format::Pasted, Image::new(layout, Vec::new()), listing.sheet);
-    parsed.assumptions = [listing.assumptions, vec![recognised(&parsed.image)]].concat();
+    parsed.assumptions = listing.assumptions;
+    parsed.assumptions.push(recognised(&parsed.image));
     Ok(parsed)
 }
 
 /// The empty image that our own heading describes.
 fn stated(text: &str) -> Option<Image> {
-    let mut parts = text.trim_start().strip_prefix(HEADING)?.lines().next()?.split(',').map(str::trim);
-    let image = Image::new(Layout::from_key(parts.next()?)?, Vec::new());
-    Some(Image { chip: parts.next().and_then(Chip::named).filter(|chip| chip.layout() == image.layout), ..image })
+    let heading = text.trim_start().strip_prefix(HEADING)?.lines().next()?;
+    let mut parts = heading.split(',').map(str::trim);
+    let layout = Layout::from_key(parts.next()?)?;
+    let named_chip = parts.next().and_then(Chip::named);
+    let chip = named_chip.filter(|chip| chip.layout() == layout);
+    Some(Image { chip, ..Image::new(layout, Vec::new()) })
 }
 
 /// A row for each page or block, after its offset in hex.

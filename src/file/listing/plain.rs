@@ -1,16 +1,19 @@
 //! Hex with no addresses: one stream of bytes, perhaps under a title or after a label.
 
-use super::Listing;
 use super::line::{Gap, Line, Run};
+use super::{Listing, PAGE, QUOTED_WORD, READ_SIZE};
 use crate::field::text;
 use crate::file::FileError;
 use crate::tag::Layout;
 
 const STATUS_OK: [Option<u8>; 2] = [Some(0x90), Some(0)];
-const READ_SIZE: usize = 16;
-const PAGE: usize = 4;
+/// It takes this many rows for one of them to stand out by its width.
+const FEWEST_COMPARED: usize = 4;
 /// Fewer bytes than this after a label are more likely words that happen to be hex.
 const FEWEST_LABELLED: usize = 3;
+
+/// The bytes of a row, known or not.
+type Cells = Vec<Option<u8>>;
 
 struct Row<'l, 't> {
     line: &'l Line<'t>,
@@ -20,7 +23,8 @@ struct Row<'l, 't> {
 impl Row<'_, '_> {
     /// The words before the data that are not numbers, such as a log's tag without its time.
     fn label(&self) -> Vec<&str> {
-        self.line.words[..self.data.words.start].iter().filter(|word| !word.is_number).map(|word| word.digits).collect()
+        let before = &self.line.words[..self.data.words.start];
+        before.iter().filter(|word| !word.is_number).map(|word| word.digits).collect()
     }
 
     fn is_bare(&self) -> bool {
@@ -30,92 +34,131 @@ impl Row<'_, '_> {
 
 /// The data in a line, `None` for prose, or why a line that is nearly hex is not.
 fn row<'l, 't>(line: &'l Line<'t>) -> Result<Option<Row<'l, 't>>, FileError> {
-    let leading = line.run(0..line.words.iter().take_while(|word| word.is_bytes).count());
-    // A word that runs straight into the data is a label only if it could not be a mistyped byte.
-    let is_label = |word: &str| word.len() > 2 && !word.contains(|c: char| c.is_ascii_digit());
-    let best = line.data(0).filter(|run| {
-        run.words.start == 0
-            || line.words[run.words.start].gap != Gap::Close
-            || is_label(line.words[run.words.start - 1].digits)
-    });
-    let is_all_bytes = leading.words.end == line.words.len() && leading.bytes > 0;
-    let data = match best {
-        Some(run) if line.ascii_follows(&run) => Some(run),
-        _ if is_all_bytes && !line.words[1..].iter().any(|word| word.gap == Gap::Hard && line.text.contains(": ")) => {
-            Some(leading)
-        }
-        Some(run) if line.ends_cleanly(&run) && (run.words.start == 0 || run.bytes >= FEWEST_LABELLED) => Some(run),
-        _ => None,
-    };
-    let characters = |only_digits: bool| {
-        line.words
-            .iter()
-            .flat_map(|word| word.digits.bytes())
-            .filter(|byte| !only_digits || byte.is_ascii_hexdigit() || b"OolI".contains(byte))
-            .count()
-    };
-    let is_nearly_hex = characters(true) * 8 >= characters(false) * 7
-        && line.text.matches(|c: char| c.is_ascii_digit()).count() * 4 >= characters(false);
-    match line.words.iter().find(|word| !word.is_bytes) {
-        Some(word) if data.is_none() && is_nearly_hex => {
-            let cause =
-                if word.is_number { "has an odd number of hex digits, so a byte is incomplete" } else { "is not hex" };
-            Err(FileError::line(line.number, format!("\"{}\" {cause}", text::shorten(word.digits, 24))))
-        }
-        _ => Ok(data.map(|data| Row { line, data })),
+    if let Some(data) = data_in(line) {
+        return Ok(Some(Row { line, data }));
     }
+    if let Some(word) = line.words.iter().find(|word| !word.is_bytes)
+        && is_nearly_hex(line)
+    {
+        let cause =
+            if word.is_number { "has an odd number of hex digits, so a byte is incomplete" } else { "is not hex" };
+        return Err(FileError::line(line.number, format!("\"{}\" {cause}", text::shorten(word.digits, QUOTED_WORD))));
+    }
+    Ok(None)
+}
+
+fn data_in(line: &Line<'_>) -> Option<Run> {
+    let best = line.data(0).filter(|run| stands_apart(line, run));
+    if best.as_ref().is_some_and(|run| line.ascii_follows(run)) {
+        return best;
+    }
+    if let Some(whole) = whole_line(line) {
+        return Some(whole);
+    }
+    let run = best?;
+    let is_long_enough = run.words.start == 0 || run.bytes >= FEWEST_LABELLED;
+    (is_long_enough && line.ends_cleanly(&run)).then_some(run)
+}
+
+/// A word that runs straight into the data is a label only if it could not be a mistyped byte.
+fn stands_apart(line: &Line<'_>, run: &Run) -> bool {
+    let start = run.words.start;
+    if start == 0 || line.words[start].gap != Gap::Close {
+        return true;
+    }
+    let before = line.words[start - 1].digits;
+    before.len() > 2 && !before.contains(|c: char| c.is_ascii_digit())
+}
+
+/// All the words as one run, if they are all bytes and none is a label.
+fn whole_line(line: &Line<'_>) -> Option<Run> {
+    if line.words.is_empty() || !line.words.iter().all(|word| word.is_bytes) {
+        return None;
+    }
+    let has_label = line.words[1..].iter().any(|word| word.gap == Gap::Hard) && line.text.contains(": ");
+    if has_label { None } else { Some(line.run(0..line.words.len())) }
+}
+
+/// Seven characters in eight are hex digits or look like them, and one in four is a decimal digit.
+fn is_nearly_hex(line: &Line<'_>) -> bool {
+    let characters = line.words.iter().flat_map(|word| word.digits.bytes());
+    let total = characters.clone().count();
+    let hex_like = characters.filter(|byte| byte.is_ascii_hexdigit() || b"OolI".contains(byte)).count();
+    let decimal = line.text.matches(|c: char| c.is_ascii_digit()).count();
+    hex_like * 8 >= total * 7 && decimal * 4 >= total
 }
 
 pub(super) fn read<'t>(text: &'t str, lines: &[Line<'t>]) -> Result<Listing<'t>, FileError> {
-    let mut rows = Vec::new();
+    let rows = rows_in(lines)?;
+    // The first reading that makes sense wins, and otherwise the first of all.
+    let mut first = None;
+    for reading in readings(&rows) {
+        let listing = assemble(text, &reading, &rows, lines);
+        if listing.as_ref().is_ok_and(makes_sense) {
+            return listing;
+        }
+        if first.is_none() {
+            first = Some(listing);
+        }
+    }
+    first.unwrap_or_else(|| Err(no_hex()))
+}
+
+fn no_hex() -> FileError {
+    FileError::Content(
+        "No hex bytes were found, and this is no dump format that Tagscope knows. Check that it is the right file."
+            .into(),
+    )
+}
+
+fn rows_in<'l, 't>(lines: &'l [Line<'t>]) -> Result<Vec<Row<'l, 't>>, FileError> {
     // In a log of both directions, the replies are the memory.
     let has_replies = lines.iter().any(|line| line.text.starts_with('<') && line.data(0).is_some());
-    for line in lines.iter().filter(|line| !(has_replies && is_command(line))) {
-        if matches!(line.text, "*" | "..." | "…") || line.text.contains("more byte") {
-            return Err(FileError::line(
-                line.number,
-                "bytes were left out here, and with no addresses nothing says how many",
-            ));
+    let mut rows = Vec::new();
+    for line in lines {
+        if has_replies && is_command(line) {
+            continue;
         }
-        rows.extend(row(line)?);
+        if matches!(line.text, "*" | "..." | "…") || line.text.contains("more byte") {
+            let cause = "bytes were left out here, and with no addresses nothing says how many";
+            return Err(FileError::line(line.number, cause));
+        }
+        if let Some(row) = row(line)? {
+            rows.push(row);
+        }
     }
-    let no_hex = || {
-        FileError::Content(
-            "No hex bytes were found, and this is no dump format that Tagscope knows. Check that it is the right file."
-                .into(),
-        )
+    Ok(rows)
+}
+
+/// The choices of rows that may be the data, likeliest first.
+/// A line above the hex may be a UID or a date, or the start of the data.
+fn readings<'r, 'l, 't>(rows: &'r [Row<'l, 't>]) -> Vec<Vec<&'r Row<'l, 't>>> {
+    let Some(longest) = rows.iter().rev().max_by_key(|row| row.data.bytes) else { return Vec::new() };
+    let bare: Vec<_> = rows.iter().filter(|row| row.is_bare()).collect();
+    let like_longest = if longest.is_bare() {
+        bare.clone()
+    } else {
+        let label = longest.label();
+        rows.iter().filter(|row| row.label() == label).collect()
     };
-    let longest = rows.iter().rev().max_by_key(|row| row.data.bytes).ok_or_else(no_hex)?;
     let first_bare = rows.iter().position(Row::is_bare).unwrap_or(rows.len());
-    let bare = || rows.iter().filter(|row| row.is_bare());
-    // A line above the hex may be a UID or a date, or the start of the data. Whichever makes sense of it wins.
-    let readings: [Vec<_>; 4] = [
-        if longest.is_bare() {
-            bare().collect()
-        } else {
-            rows.iter().filter(|row| row.label() == longest.label()).collect()
-        },
-        rows[first_bare.saturating_sub(1)..].iter().collect(),
-        bare().collect(),
-        bare()
-            .skip(1)
-            .filter(|_| {
-                bare().next().is_some_and(|title| {
-                    title.line.is_ruler() || (title.data.bytes <= PAGE && longest.data.bytes > PAGE)
-                })
-            })
-            .collect(),
-    ];
-    let mut listings =
-        readings.iter().filter(|reading| !reading.is_empty()).map(|reading| assemble(text, reading, &rows, lines));
-    let first = listings.next().ok_or_else(no_hex)?;
-    let is_sensible = |listing: &Result<Listing<'_>, FileError>| {
-        listing.as_ref().is_ok_and(|listing| match listing.layout() {
-            Layout::Message => crate::ndef::extent(listing.sheet.memory.zero_filled()).is_some(),
-            layout => layout != Layout::Unknown,
-        })
+    let from_last_label = rows[first_bare.saturating_sub(1)..].iter().collect();
+    let is_title = |row: &Row<'_, '_>| row.line.is_ruler() || (row.data.bytes <= PAGE && longest.data.bytes > PAGE);
+    let below_title = match bare.split_first() {
+        Some((first, rest)) if is_title(first) => rest.to_vec(),
+        _ => Vec::new(),
     };
-    if is_sensible(&first) { first } else { listings.find(is_sensible).unwrap_or(first) }
+    let mut readings = vec![like_longest, from_last_label, bare, below_title];
+    readings.retain(|reading| !reading.is_empty());
+    readings
+}
+
+fn makes_sense(listing: &Listing<'_>) -> bool {
+    match listing.layout() {
+        Layout::Message => crate::ndef::extent(listing.sheet.memory.zero_filled()).is_some(),
+        Layout::Unknown => false,
+        _ => true,
+    }
 }
 
 fn is_command(line: &Line<'_>) -> bool {
@@ -139,51 +182,84 @@ fn assemble<'t>(
     lines: &[Line<'t>],
 ) -> Result<Listing<'t>, FileError> {
     if let Some(hole) = find_hole(chosen, all, lines) {
-        return Err(FileError::line(
-            hole.number,
-            "it stands among rows of hex but is not one; write ?? for each byte that was not read",
-        ));
+        let cause = "it stands among rows of hex but is not one; write ?? for each byte that was not read";
+        return Err(FileError::line(hole.number, cause));
     }
     let mut listing = Listing::new(text);
-    let mut rows: Vec<Vec<_>> =
-        chosen.iter().map(|row| row.line.cells(&row.data).map(|(cell, _)| cell).collect()).collect();
-    // A reader's dump may end with the read that was refused.
-    if rows.len() > 2 && matches!(rows[rows.len() - 1][..], [Some(0x62..=0x6f), _]) && rows[0].ends_with(&STATUS_OK) {
+    let mut rows: Vec<Cells> = chosen.iter().map(|row| row.line.values(&row.data).collect()).collect();
+    if ends_with_refusal(&rows) {
         rows.pop();
     }
-    if rows.iter().all(|row| row.ends_with(&STATUS_OK) && matches!(row.len() - STATUS_OK.len(), PAGE | READ_SIZE)) {
-        rows.iter_mut().for_each(|row| row.truncate(row.len() - STATUS_OK.len()));
+    if rows.iter().all(|row| is_read_with_status(row)) {
+        for row in &mut rows {
+            row.truncate(row.len() - STATUS_OK.len());
+        }
         listing.assumptions.push("The 90 00 after each row is taken as the reader's status, and left out.".into());
     }
-    let overlaps = |pair: &[Vec<Option<u8>>]| {
-        pair.iter().all(|row| row.len() == READ_SIZE) && pair[0][PAGE..] == pair[1][..READ_SIZE - PAGE]
-    };
-    if rows.len() > 1 && rows.windows(2).all(overlaps) && rows[0] != rows[1] {
-        rows.iter_mut().skip(1).for_each(|row| _ = row.drain(..READ_SIZE - PAGE));
+    if are_overlapping_reads(&rows) {
+        for row in &mut rows[1..] {
+            row.drain(..READ_SIZE - PAGE);
+        }
         listing.assumptions.push("The rows are taken as overlapping reads, each one page after the last.".into());
     }
-    listing.width = rows.last().map(Vec::len).filter(|width| rows.len() > 1 && rows[1].len() == *width);
-    let usual = rows.get(rows.len() / 2).map(Vec::len).filter(|width| width.is_power_of_two() && *width >= PAGE);
-    let usual = usual
-        .filter(|width| rows.len() >= 4 && rows.iter().filter(|row| row.len() == *width).count() * 4 >= rows.len() * 3);
-    let odd = usual.and_then(|width| rows[..rows.len() - 1].iter().position(|row| row.len() != width).zip(usual));
-    listing.sheet.memory = rows.into_iter().flatten().collect();
+    listing.width = steady_width(&rows);
+    listing.sheet.memory = rows.iter().flatten().copied().collect();
+
+    // A whole message may be broken into lines anywhere.
     let memory = listing.sheet.memory.zero_filled();
-    if let Some((index, width)) = odd.filter(|_| crate::ndef::extent(memory) != Some(memory.len())) {
-        return Err(FileError::line(
-            chosen[index].line.number,
-            format!("it does not have the {width} bytes that the other rows have"),
-        ));
+    if let Some(width) = usual_width(&rows)
+        && let Some(odd) = rows[..rows.len() - 1].iter().position(|row| row.len() != width)
+        && crate::ndef::extent(memory) != Some(memory.len())
+    {
+        let cause = format!("it does not have the {width} bytes that the other rows have");
+        return Err(FileError::line(chosen[odd].line.number, cause));
     }
-    let left_out = all
-        .iter()
-        .map(|row| row.line.number)
-        .filter(|number| chosen.binary_search_by_key(number, |row| row.line.number).is_err());
     if chosen.len() < all.len() {
-        listing.assumptions.push(format!(
-            "The hex on {} is taken as a heading, and left out.",
-            text::shorten(&text::numbered("line", left_out), 60)
-        ));
+        listing.assumptions.push(left_out_note(chosen, all));
     }
     Ok(listing)
+}
+
+/// A reader's dump may end with the read that was refused.
+fn ends_with_refusal(rows: &[Cells]) -> bool {
+    let [first, _, .., last] = rows else { return false };
+    let is_error_status = matches!(last[..], [Some(0x62..=0x6f), _]);
+    is_error_status && first.ends_with(&STATUS_OK)
+}
+
+fn is_read_with_status(row: &[Option<u8>]) -> bool {
+    row.strip_suffix(&STATUS_OK).is_some_and(|data| matches!(data.len(), PAGE | READ_SIZE))
+}
+
+fn are_overlapping_reads(rows: &[Cells]) -> bool {
+    let [first, second, ..] = rows else { return false };
+    first != second
+        && rows.iter().all(|row| row.len() == READ_SIZE)
+        && rows.array_windows().all(|[row, next]| row[PAGE..] == next[..READ_SIZE - PAGE])
+}
+
+/// The width of the rows, if the second and the last agree on it.
+fn steady_width(rows: &[Cells]) -> Option<usize> {
+    let second = rows.get(1)?;
+    let last = rows.last()?;
+    (second.len() == last.len()).then_some(last.len())
+}
+
+/// The width of a page or block that three rows in four have.
+fn usual_width(rows: &[Cells]) -> Option<usize> {
+    if rows.len() < FEWEST_COMPARED {
+        return None;
+    }
+    let width = rows[rows.len() / 2].len();
+    let alike = rows.iter().filter(|row| row.len() == width).count();
+    let is_usual = width.is_power_of_two() && width >= PAGE && alike * 4 >= rows.len() * 3;
+    is_usual.then_some(width)
+}
+
+fn left_out_note(chosen: &[&Row<'_, '_>], all: &[Row<'_, '_>]) -> String {
+    const LONGEST_LIST: usize = 60;
+    let is_chosen = |number: &usize| chosen.binary_search_by_key(number, |row| row.line.number).is_ok();
+    let left_out = all.iter().map(|row| row.line.number).filter(|number| !is_chosen(number));
+    let list = text::numbered("line", left_out);
+    format!("The hex on {} is taken as a heading, and left out.", text::shorten(&list, LONGEST_LIST))
 }

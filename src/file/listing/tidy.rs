@@ -2,18 +2,24 @@
 
 use std::borrow::Cow;
 
+use super::line::is_hex;
+use super::{PAGE, READ_SIZE};
+
+const COLOUR_ESCAPE: &str = "\x1b[";
+/// A log's time of day, with `0` for any digit.
+const TIME_SHAPE: &[u8] = b"00:00:00.000";
+/// The time starts within this many bytes of the start of its line.
+const TIME_REACH: usize = 16;
+const SAMPLED_LINES: usize = 64;
+/// It takes this many rows to show that they are numbered.
+const FEWEST_ROWS: usize = 3;
+
 pub(super) fn tidied(text: &str) -> Cow<'_, str> {
     let mut text = Cow::Borrowed(text);
-    for step in [without_colours, without_log_prefix, with_parted_literals] as [fn(&str) -> Option<String>; 3] {
-        rewrite(&mut text, step);
-    }
-    // Single digits are bytes only where no row pads any.
-    let rows: Vec<_> = text.lines().take(64).filter_map(row_of_bytes).collect();
-    let is_numbered = rows.len() >= 3
-        && rows.iter().zip(0..3).all(|((address, _), number)| {
-            address.trim_matches(|c: char| !c.is_ascii_digit()).parse() == Ok(number) || address.ends_with(':')
-        });
-    if is_numbered && !rows.iter().flat_map(|(_, bytes)| bytes).any(|byte| byte.len() == 2 && byte.starts_with('0')) {
+    rewrite(&mut text, without_colours);
+    rewrite(&mut text, without_log_prefix);
+    rewrite(&mut text, with_parted_literals);
+    if lacks_padding(&text) {
         rewrite(&mut text, with_padding);
     }
     text
@@ -21,72 +27,119 @@ pub(super) fn tidied(text: &str) -> Cow<'_, str> {
 
 /// Replaces each line for which `step` has a better one.
 fn rewrite(text: &mut Cow<'_, str>, step: fn(&str) -> Option<String>) {
-    if text.split('\n').any(|line| step(line).is_some()) {
-        *text = text
-            .split('\n')
-            .map(|line| step(line).unwrap_or_else(|| line.into()))
-            .collect::<Vec<_>>()
-            .join("\n")
-            .into();
+    let has_change = text.split('\n').any(|line| step(line).is_some());
+    if !has_change {
+        return;
     }
+    let lines: Vec<_> = text.split('\n').map(|line| step(line).unwrap_or_else(|| line.into())).collect();
+    *text = Cow::Owned(lines.join("\n"));
 }
 
 fn without_colours(line: &str) -> Option<String> {
-    let (first, rest) = line.split_once("\x1b[")?;
-    let plain = rest
-        .split("\x1b[")
-        .map(|part| part.trim_start_matches(|c: char| c.is_ascii_digit() || c == ';').get(1..).unwrap_or_default());
-    Some([first].into_iter().chain(plain).collect())
+    let (before, rest) = line.split_once(COLOUR_ESCAPE)?;
+    let mut plain = before.to_owned();
+    for part in rest.split(COLOUR_ESCAPE) {
+        // Numbers follow the escape, and one letter ends it.
+        let from_letter = part.trim_start_matches(|c: char| c.is_ascii_digit() || c == ';');
+        plain.push_str(from_letter.get(1..).unwrap_or_default());
+    }
+    Some(plain)
 }
 
 /// Drops `12-20 10:11:12.000 77 D Tag:`, `10:11:12.000 ->` and `I (1000) tag:`.
 fn without_log_prefix(line: &str) -> Option<String> {
-    let is_time = |window: &[u8]| {
-        window
-            .iter()
-            .zip(b"00:00:00.000")
-            .all(|(byte, shape)| if *shape == b'0' { byte.is_ascii_digit() } else { byte == shape })
-    };
-    let after_ticks = || {
-        line.get(1..)?
-            .strip_prefix(" (")?
-            .split_once(") ")
-            .filter(|(ticks, _)| ticks.parse::<u64>().is_ok())
-            .map(|(_, rest)| rest)
-    };
-    let rest =
-        line.as_bytes().windows(12).take(16).position(is_time).map(|at| &line[at + 12..]).or_else(after_ticks)?;
-    let is_tag = |tag: &&str| {
-        tag.trim_end().rsplit(' ').next().is_some_and(|word| !word.bytes().all(|byte| byte.is_ascii_hexdigit()))
-    };
-    let after_tag = || rest.split_once(": ").filter(|(tag, _)| is_tag(tag)).map(|(_, data)| data);
-    Some(rest.trim_start().strip_prefix("->").or_else(after_tag).unwrap_or(rest).into())
+    let rest = after_time(line).or_else(|| after_ticks(line))?;
+    if let Some(data) = rest.trim_start().strip_prefix("->") {
+        return Some(data.into());
+    }
+    Some(after_log_tag(rest).unwrap_or(rest).into())
+}
+
+fn after_time(line: &str) -> Option<&str> {
+    let start = line.as_bytes().windows(TIME_SHAPE.len()).take(TIME_REACH).position(is_time)?;
+    Some(&line[start + TIME_SHAPE.len()..])
+}
+
+fn is_time(window: &[u8]) -> bool {
+    window.iter().zip(TIME_SHAPE).all(|(byte, shape)| match shape {
+        b'0' => byte.is_ascii_digit(),
+        _ => byte == shape,
+    })
+}
+
+/// The text after `I (1000) `.
+fn after_ticks(line: &str) -> Option<&str> {
+    let after_level = line.get(1..)?;
+    let (ticks, rest) = after_level.strip_prefix(" (")?.split_once(") ")?;
+    ticks.parse::<u64>().is_ok().then_some(rest)
+}
+
+/// The text after `tag: `, unless the tag could be an address.
+fn after_log_tag(text: &str) -> Option<&str> {
+    let (tag, data) = text.split_once(": ")?;
+    let last_word = tag.trim_end().rsplit(' ').next()?;
+    if is_hex(last_word) { None } else { Some(data) }
 }
 
 /// `0xD10x01` as `0xD1 0x01`.
 fn with_parted_literals(line: &str) -> Option<String> {
-    line.as_bytes()
-        .windows(6)
-        .any(|window| {
-            window.starts_with(b"0x") && window.ends_with(b"0x") && window[2..4].iter().all(u8::is_ascii_hexdigit)
-        })
-        .then(|| line.replace("0x", " 0x"))
+    let is_joint = |window: &[u8]| match window {
+        [b'0', b'x', high, low, b'0', b'x'] => high.is_ascii_hexdigit() && low.is_ascii_hexdigit(),
+        _ => false,
+    };
+    let has_joint = line.as_bytes().windows("0xD10x".len()).any(is_joint);
+    has_joint.then(|| line.replace("0x", " 0x"))
 }
 
-/// A row's address and its bytes, if it is nothing else.
-fn row_of_bytes(line: &str) -> Option<(&str, Vec<&str>)> {
-    let (address, bytes) = line.split_at(
-        line.rfind(':').map(|colon| colon + 1).or_else(|| line.trim_end().find(' ').filter(|space| *space > 0))?,
-    );
-    let bytes: Vec<_> = bytes.split_whitespace().take(33).collect();
-    let is_byte = |word: &&str| word.len() <= 2 && word.bytes().all(|byte| byte.is_ascii_hexdigit());
-    (matches!(bytes.len(), 4 | 16) && bytes.iter().all(is_byte)).then_some((address, bytes))
+/// A line that is an address and a page or block of bytes, and nothing else.
+struct ByteRow<'t> {
+    address: &'t str,
+    bytes: Vec<&'t str>,
+}
+
+impl<'t> ByteRow<'t> {
+    fn parse(line: &'t str) -> Option<Self> {
+        let address_end = match line.rfind(':') {
+            Some(colon) => colon + 1,
+            None => line.trim_end().find(' ').filter(|space| *space > 0)?,
+        };
+        let (address, rest) = line.split_at(address_end);
+        // One word too many is enough to tell that the row is too long.
+        let bytes: Vec<_> = rest.split_whitespace().take(READ_SIZE + 1).collect();
+        let is_row =
+            matches!(bytes.len(), PAGE | READ_SIZE) && bytes.iter().all(|word| word.len() <= 2 && is_hex(word));
+        is_row.then_some(Self { address, bytes })
+    }
+
+    fn may_be_number(&self, number: usize) -> bool {
+        let digits = self.address.trim_matches(|c: char| !c.is_ascii_digit());
+        digits.parse() == Ok(number) || self.address.ends_with(':')
+    }
+
+    fn has_padding(&self) -> bool {
+        self.bytes.iter().any(|byte| byte.len() == 2 && byte.starts_with('0'))
+    }
+}
+
+/// Single digits are bytes only in numbered rows of which none pads any.
+fn lacks_padding(text: &str) -> bool {
+    let rows: Vec<_> = text.lines().take(SAMPLED_LINES).filter_map(ByteRow::parse).collect();
+    let Some(first_rows) = rows.get(..FEWEST_ROWS) else { return false };
+    let is_numbered = first_rows.iter().enumerate().all(|(number, row)| row.may_be_number(number));
+    is_numbered && !rows.iter().any(ByteRow::has_padding)
 }
 
 /// `Page 0: 4 5E C8 1A`, as a sketch prints it, with two digits to each byte.
 fn with_padding(line: &str) -> Option<String> {
-    let (address, bytes) = row_of_bytes(line).filter(|(address, bytes)| {
-        bytes.iter().any(|byte| byte.len() == 1) && address.contains(|c: char| c.is_ascii_digit())
-    })?;
-    Some(bytes.iter().fold(address.to_owned(), |row, byte| format!("{row} {byte:0>2}")))
+    let row = ByteRow::parse(line)?;
+    let has_single_digit = row.bytes.iter().any(|byte| byte.len() == 1);
+    let has_number = row.address.contains(|c: char| c.is_ascii_digit());
+    if !has_single_digit || !has_number {
+        return None;
+    }
+    let mut padded = row.address.to_owned();
+    for byte in row.bytes {
+        padded += &format!(" {byte:0>2}");
+    }
+    Some(padded)
 }
