@@ -8,20 +8,33 @@ use crate::tag::{Chip, Layout, Memory, recognise};
 
 /// Whether the bytes are binary even though they might pass for text, or open with what looks like a byte-order mark.
 pub(super) fn is_unmistakable(bytes: &[u8]) -> bool {
-    let is_classic = Chip::sized(Layout::Classic, bytes.len()).is_some() && {
-        let memory = Memory::from(bytes.to_vec());
-        (0..classic::sector_count(bytes.len())).all(|sector| classic::access(&memory, sector).is_some())
-    };
-    is_classic || ndef::extent(bytes) == Some(bytes.len())
+    is_sound_classic(bytes) || ndef::extent(bytes) == Some(bytes.len())
 }
 
-/// Also gives where the memory starts in the file.
-pub(super) fn read(bytes: &[u8]) -> (Parsed, usize) {
-    if let Some((image, start)) = proxmark::read_header(bytes) {
-        return (Parsed::new(Format::ProxmarkBin, image), start);
+fn is_sound_classic(bytes: &[u8]) -> bool {
+    if Chip::sized(Layout::Classic, bytes.len()).is_none() {
+        return false;
     }
     let memory = Memory::from(bytes.to_vec());
-    let image = recognise::image(recognise::layout(&memory, None), memory);
+    (0..classic::sector_count(bytes.len())).all(|sector| classic::access(&memory, sector).is_some())
+}
+
+/// What a binary file holds.
+pub(super) struct Binary {
+    pub parsed: Parsed,
+    /// Where the memory starts in the file.
+    pub start: usize,
+}
+
+pub(super) fn read(bytes: &[u8]) -> Binary {
+    if let Some(headed) = proxmark::binary::read(bytes) {
+        return Binary { parsed: Parsed::new(Format::ProxmarkBin, headed.image), start: headed.start };
+    }
+    let memory = Memory::from(bytes.to_vec());
+    let layout = recognise::layout(&memory, None);
+    let image = recognise::image(layout, memory);
     let format = if image.layout == Layout::Message { Format::Message } else { Format::Raw };
-    (Parsed { assumptions: vec![recognised(&image)], ..Parsed::new(format, image) }, 0)
+    let assumptions = vec![recognised(&image)];
+    let parsed = Parsed { assumptions, ..Parsed::new(format, image) };
+    Binary { parsed, start: 0 }
 }

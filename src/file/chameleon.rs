@@ -1,9 +1,10 @@
 //! The JSON that the Chameleon Ultra's app saves for a card.
 
 use serde::Deserialize;
+use serde_json::Value;
 
 use super::load::Parsed;
-use super::{FileError, Format};
+use super::{COUNTER_SIZE, FileError, Format};
 use crate::field::text;
 use crate::tag::{Chip, Fact, Image};
 
@@ -44,26 +45,42 @@ struct Extra {
 }
 
 pub(super) fn read(source: &str) -> Result<Parsed, FileError> {
-    // The app writes null for what a card does not have.
-    let mut value: serde_json::Value = serde_json::from_str(source)?;
-    for pointer in ["/extra", ""] {
-        value
-            .pointer_mut(pointer)
-            .and_then(serde_json::Value::as_object_mut)
-            .into_iter()
-            .for_each(|keys| keys.retain(|_, value| !value.is_null()));
+    let card = parse(source)?;
+    let Some(chip) = text::name_of(&CHIPS, card.tag).and_then(Chip::named) else {
+        let advice = format!("Chameleon tag type {} is not an NFC tag. Export a MIFARE or NTAG card.", card.tag);
+        return Err(FileError::Content(advice));
+    };
+    let mut image = Image { chip: Some(chip), ..Image::new(chip.layout(), Vec::new()) };
+    read_memory(&card, chip, &mut image)?;
+    read_facts(&card, &mut image);
+    Ok(Parsed::new(Format::Chameleon, image))
+}
+
+fn parse(source: &str) -> Result<Card, FileError> {
+    let mut card: Value = serde_json::from_str(source)?;
+    drop_nulls(&mut card);
+    if let Some(extra) = card.get_mut("extra") {
+        drop_nulls(extra);
     }
     let invalid =
         |error| FileError::Content(format!("The Chameleon card is not as expected ({error}). Export it again."));
-    let card: Card = serde_json::from_value(value).map_err(invalid)?;
-    let not_nfc = || {
-        FileError::Content(format!("Chameleon tag type {} is not an NFC tag. Export a MIFARE or NTAG card.", card.tag))
-    };
-    let chip = text::name_of(&CHIPS, card.tag).and_then(Chip::named).ok_or_else(not_nfc)?;
-    let mut image = Image { chip: Some(chip), ..Image::new(chip.layout(), Vec::new()) };
+    serde_json::from_value(card).map_err(invalid)
+}
+
+/// The app writes null for what a card does not have.
+fn drop_nulls(object: &mut Value) {
+    if let Some(keys) = object.as_object_mut() {
+        keys.retain(|_, value| !value.is_null());
+    }
+}
+
+fn read_memory(card: &Card, chip: &Chip, image: &mut Image) -> Result<(), FileError> {
     let used = card.data.iter().rposition(|unit| !unit.is_empty()).map_or(0, |last| last + 1);
     image.memory.resize(chip.size.max(used * image.unit));
-    for (number, unit) in card.data.iter().enumerate().filter(|(_, unit)| !unit.is_empty()) {
+    for (number, unit) in card.data.iter().enumerate() {
+        if unit.is_empty() {
+            continue;
+        }
         if unit.len() != image.unit {
             let size = text::count(unit.len(), "byte");
             return Err(FileError::Content(format!(
@@ -73,14 +90,18 @@ pub(super) fn read(source: &str) -> Result<Parsed, FileError> {
         }
         image.memory.write(number * image.unit, unit);
     }
-    image.set_fact(Fact::Uid, &text::parse_hex(&card.uid).unwrap_or_default());
+    Ok(())
+}
+
+fn read_facts(card: &Card, image: &mut Image) {
+    let uid = text::parse_hex(&card.uid).unwrap_or_default();
+    image.set_fact(Fact::Uid, &uid);
     image.set_fact(Fact::Sak, card.sak.as_slice());
     image.set_fact(Fact::Atqa, &card.atqa);
     image.set_fact(Fact::Ats, &card.ats);
     image.set_stated_fact(Fact::Signature, &card.extra.ultralight_signature);
     image.set_stated_fact(Fact::Version, &card.extra.ultralight_version);
-    for ((counter, _), value) in Fact::COUNTERS.into_iter().zip(card.extra.ultralight_counters) {
-        image.set_stated_fact(counter, &value.to_le_bytes()[..3]);
+    for ((counter, _), value) in Fact::COUNTERS.into_iter().zip(&card.extra.ultralight_counters) {
+        image.set_stated_fact(counter, &value.to_le_bytes()[..COUNTER_SIZE]);
     }
-    Ok(Parsed::new(Format::Chameleon, image))
 }

@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 use super::load::Parsed;
 use super::sheet::Sheet;
 use super::versioned::{self, inline};
-use super::{FileError, Format};
+use super::{FileError, Format, LARGEST_BLOCK};
 use crate::field::text;
 use crate::tag::{Chip, Fact, FileRole, Image, Layout, Row, TagFile};
 
@@ -39,53 +39,46 @@ enum File {
     Other(String, usize),
 }
 
+impl File {
+    fn of(file: &TagFile) -> Self {
+        match file.role {
+            FileRole::Capabilities => Self::Capabilities(file.len),
+            FileRole::Ndef => Self::Ndef(file.len),
+            FileRole::Other => Self::Other(file.name.clone(), file.len),
+        }
+    }
+
+    fn into_tag_file(self) -> TagFile {
+        match self {
+            Self::Capabilities(len) => TagFile::capabilities(len),
+            Self::Ndef(len) => TagFile::ndef(len),
+            Self::Other(name, len) => TagFile { role: FileRole::Other, name, len },
+        }
+    }
+}
+
 pub(super) fn read(source: &str) -> Result<Parsed, FileError> {
     let dump: Dump<'_> = versioned::read(source, "dump", VERSION)?;
     versioned::check("dump", dump.version, VERSION)?;
     let mut sheet = Sheet::new(source);
-    let layout = Layout::from_key(dump.layout)
-        .ok_or_else(|| sheet.error(dump.layout, format!("there is no layout \"{}\"", dump.layout)))?;
+    let Some(layout) = Layout::from_key(dump.layout) else {
+        return Err(sheet.error(dump.layout, format!("there is no layout \"{}\"", dump.layout)));
+    };
     let mut image = Image { description: dump.description, extras: dump.extras, ..Image::new(layout, Vec::new()) };
     if let Some(name) = &dump.chip {
-        let unknown = || {
-            FileError::Content(format!(
-                "\"{name}\" is no {} that this Tagscope knows. Correct or remove the chip line.",
-                layout.name()
-            ))
-        };
-        image.chip = Some(Chip::named(name).filter(|chip| chip.layout() == layout).ok_or_else(unknown)?);
+        image.chip = Some(chip_named(name, layout)?);
     }
-    if let Some(size) = dump.block_size.filter(|size| layout == Layout::Type5 && (1..=32).contains(size)) {
+    if layout == Layout::Type5
+        && let Some(size @ 1..=LARGEST_BLOCK) = dump.block_size
+    {
         image.unit = size;
     }
-    for (key, value) in dump.facts {
-        let (fact, ..) = Fact::ALL
-            .into_iter()
-            .find(|(_, known, _)| *known == key)
-            .ok_or_else(|| sheet.error(key, format!("there is no fact \"{key}\"")))?;
-        image.set_fact(fact, &text::parse_hex(value).map_err(|cause| sheet.error(value, cause))?);
+    if layout == Layout::Type4 {
+        image.files = dump.files.into_iter().map(File::into_tag_file).collect();
     }
-    let file = |file| match file {
-        File::Capabilities(len) => TagFile::capabilities(len),
-        File::Ndef(len) => TagFile::ndef(len),
-        File::Other(name, len) => TagFile { role: FileRole::Other, name, len },
-    };
-    image.files = dump.files.into_iter().filter(|_| layout == Layout::Type4).map(file).collect();
-    for (index, line) in dump.memory.iter().enumerate() {
-        // A byte missing from one line would shift all that follow it.
-        if image.unit_name().is_some() && index + 1 < dump.memory.len() {
-            sheet.put_unit(index, image.unit, line)?;
-        } else {
-            sheet.append(line)?;
-        }
-    }
-    if !image.files.is_empty()
-        && image.files.iter().fold(0_usize, |sum, file| sum.saturating_add(file.len)) != sheet.memory.len()
-    {
-        return Err(FileError::Content(
-            "The files' lengths do not add up to the memory's. Correct the one that was edited.".into(),
-        ));
-    }
+    read_facts(&dump.facts, &sheet, &mut image)?;
+    read_memory(&dump.memory, &image, &mut sheet)?;
+    check_file_lengths(&image.files, sheet.memory.len())?;
     // What the file says stands, even where the size suggests a chip.
     let stated = image.chip;
     let mut parsed = Parsed::from_sheet(Format::Dump, image, sheet);
@@ -93,43 +86,111 @@ pub(super) fn read(source: &str) -> Result<Parsed, FileError> {
     Ok(parsed)
 }
 
+fn chip_named(name: &str, layout: Layout) -> Result<&'static Chip, FileError> {
+    match Chip::named(name) {
+        Some(chip) if chip.layout() == layout => Ok(chip),
+        _ => Err(FileError::Content(format!(
+            "\"{name}\" is no {} that this Tagscope knows. Correct or remove the chip line.",
+            layout.name()
+        ))),
+    }
+}
+
+pub(super) fn fact_with_key(key: &str) -> Option<Fact> {
+    let (fact, ..) = Fact::ALL.into_iter().find(|(_, known, _)| *known == key)?;
+    Some(fact)
+}
+
+fn read_facts(facts: &BTreeMap<&str, &str>, sheet: &Sheet<'_>, image: &mut Image) -> Result<(), FileError> {
+    for (key, digits) in facts {
+        let Some(fact) = fact_with_key(key) else {
+            return Err(sheet.error(key, format!("there is no fact \"{key}\"")));
+        };
+        let value = text::parse_hex(digits).map_err(|cause| sheet.error(digits, cause))?;
+        image.set_fact(fact, &value);
+    }
+    Ok(())
+}
+
+fn read_memory(rows: &[&str], image: &Image, sheet: &mut Sheet<'_>) -> Result<(), FileError> {
+    for (index, row) in rows.iter().enumerate() {
+        let is_last = index + 1 == rows.len();
+        // A byte missing from one line would shift all that follow it.
+        if image.unit_name().is_some() && !is_last {
+            sheet.put_unit(index, image.unit, row)?;
+        } else {
+            sheet.append(row)?;
+        }
+    }
+    Ok(())
+}
+
+fn check_file_lengths(files: &[TagFile], memory_size: usize) -> Result<(), FileError> {
+    let total = files.iter().map(|file| file.len).fold(0, usize::saturating_add);
+    if !files.is_empty() && total != memory_size {
+        let advice = "The files' lengths do not add up to the memory's. Correct the one that was edited.";
+        return Err(FileError::Content(advice.into()));
+    }
+    Ok(())
+}
+
 pub(crate) fn write(image: &Image) -> String {
-    let mut out = format!("Dump(\n    version: {VERSION},\n    layout: {},\n", inline(&image.layout.key()));
-    let mut line = |key: &str, value: Option<String>| out.extend(value.map(|value| format!("    {key}: {value},\n")));
-    let list = |[open, close]: [char; 2], items: Vec<String>| {
-        (!items.is_empty()).then(|| {
-            format!("{open}\n{}    {close}", items.iter().map(|item| format!("        {item},\n")).collect::<String>())
-        })
-    };
-    line("chip", image.chip.map(|chip| inline(&chip.name)));
-    line("description", image.description.as_ref().map(inline));
-    line("block_size", (image.layout == Layout::Type5).then(|| image.unit.to_string()));
-    line(
-        "facts",
-        list(
-            ['{', '}'],
-            image
-                .facts
-                .iter()
-                .map(|(fact, value)| format!("\"{}\": \"{}\"", fact.key(), text::spaced(value)))
-                .collect(),
-        ),
-    );
-    let file = |file: &TagFile| match file.role {
-        FileRole::Capabilities => inline(&File::Capabilities(file.len)),
-        FileRole::Ndef => inline(&File::Ndef(file.len)),
-        FileRole::Other => inline(&File::Other(file.name.clone(), file.len)),
-    };
-    line("files", list(['[', ']'], image.files.iter().map(file).collect()));
-    line("extras", list(['[', ']'], image.extras.iter().map(inline).collect()));
+    let mut out = String::from("Dump(\n");
+    write_field(&mut out, "version", &VERSION);
+    write_field(&mut out, "layout", &image.layout.key());
+    if let Some(chip) = image.chip {
+        write_field(&mut out, "chip", &chip.name);
+    }
+    if let Some(description) = &image.description {
+        write_field(&mut out, "description", description);
+    }
+    if image.layout == Layout::Type5 {
+        write_field(&mut out, "block_size", &image.unit);
+    }
+    write_facts(&mut out, image);
+    let files: Vec<_> = image.files.iter().map(File::of).collect();
+    write_list(&mut out, "files", &files);
+    write_list(&mut out, "extras", &image.extras);
+    write_memory(&mut out, image);
+    out + ")\n"
+}
+
+fn write_field(out: &mut String, key: &str, value: &impl Serialize) {
+    _ = writeln!(out, "    {key}: {},", inline(value));
+}
+
+fn write_facts(out: &mut String, image: &Image) {
+    if image.facts.is_empty() {
+        return;
+    }
+    out.push_str("    facts: {\n");
+    for (fact, value) in &image.facts {
+        _ = writeln!(out, "        \"{}\": \"{}\",", fact.key(), text::spaced(value));
+    }
+    out.push_str("    },\n");
+}
+
+fn write_list(out: &mut String, key: &str, items: &[impl Serialize]) {
+    if items.is_empty() {
+        return;
+    }
+    _ = writeln!(out, "    {key}: [");
+    for item in items {
+        _ = writeln!(out, "        {},", inline(item));
+    }
+    out.push_str("    ],\n");
+}
+
+fn write_memory(out: &mut String, image: &Image) {
     out.push_str("    memory: [\n");
     for row in image.rows() {
-        _ = match row {
-            Row::Heading(heading) => writeln!(out, "        // {heading}"),
+        match row {
+            Row::Heading(heading) => _ = writeln!(out, "        // {heading}"),
             Row::Bytes { address, range } => {
-                writeln!(out, "        \"{}\", // {address}", image.memory.hex(range, " ", "??"))
+                let digits = image.memory.hex(range, " ", "??");
+                _ = writeln!(out, "        \"{digits}\", // {address}");
             }
-        };
+        }
     }
-    out + "    ],\n)\n"
+    out.push_str("    ],\n");
 }

@@ -51,9 +51,7 @@ impl FileError {
 impl From<serde_json::Error> for FileError {
     fn from(error: serde_json::Error) -> Self {
         let text = error.to_string();
-        Self::line(
-            error.line(),
-            format!("the JSON is not as expected ({})", text.split(" at line ").next().unwrap_or(&text)),
-        )
+        let without_position = text.split(" at line ").next().unwrap_or(&text);
+        Self::line(error.line(), format!("the JSON is not as expected ({without_position})"))
     }
 }

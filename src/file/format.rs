@@ -2,6 +2,9 @@
 
 use std::path::Path;
 
+/// What libnfc's tools call raw memory.
+const OTHER_RAW_ENDING: &str = "mfd";
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Format {
     Dump,
@@ -54,24 +57,31 @@ impl Format {
 
     /// `None` for a format that is only read.
     pub fn ending(self) -> Option<&'static str> {
-        Self::WRITABLE.iter().find(|(format, ..)| *format == self).map(|(.., ending)| *ending)
+        let (_, _, ending) = Self::WRITABLE.into_iter().find(|(format, ..)| *format == self)?;
+        Some(ending)
     }
 
     /// By its name for `--to`, or by its ending.
     pub fn named(name: &str) -> Option<Self> {
         let name = name.trim_start_matches('.').to_ascii_lowercase();
-        let name = if name == "mfd" { "bin" } else { &name };
-        Self::WRITABLE.iter().find(|(_, key, ending)| *key == name || *ending == name).map(|(format, ..)| *format)
+        if name == OTHER_RAW_ENDING {
+            return Some(Self::Raw);
+        }
+        let (format, ..) = Self::WRITABLE.into_iter().find(|(_, key, ending)| *key == name || *ending == name)?;
+        Some(format)
     }
 
     /// The format that a file name asks for. Where two share an ending, the one that was opened wins.
     pub fn for_path(path: &Path, opened: Option<Self>) -> Option<Self> {
         let ending = path.extension()?.to_str()?.to_ascii_lowercase();
-        let by_ending = Self::named(&ending).filter(|format| format.ending() == Some(&ending) || ending == "mfd")?;
-        Some(match opened {
-            Some(Self::Message) if by_ending == Self::Dump => Self::Design,
-            Some(opened) if opened.ending() == Some(&ending) => opened,
-            _ => by_ending,
-        })
+        if ending == OTHER_RAW_ENDING {
+            return Some(Self::Raw);
+        }
+        let (by_ending, ..) = Self::WRITABLE.into_iter().find(|(.., known)| *known == ending)?;
+        match opened {
+            Some(Self::Message) if by_ending == Self::Dump => Some(Self::Design),
+            Some(opened) if opened.ending() == Some(&ending) => Some(opened),
+            _ => Some(by_ending),
+        }
     }
 }

@@ -32,9 +32,15 @@ pub(crate) struct Source {
 
 #[derive(Clone, Debug)]
 pub(super) enum Body {
-    Text(Decoded, Spots),
-    /// The file, and where the memory starts in it.
-    Binary(Vec<u8>, usize),
+    Text {
+        decoded: Decoded,
+        spots: Spots,
+    },
+    Binary {
+        bytes: Vec<u8>,
+        /// Where the memory starts in the file.
+        start: usize,
+    },
 }
 
 /// What a format's reader gives back.
@@ -55,7 +61,28 @@ impl Parsed {
 
     /// `image` with the memory that `sheet` read.
     pub fn from_sheet(format: Format, image: Image, sheet: Sheet<'_>) -> Self {
-        Self { spots: Some(sheet.spots), ..Self::new(format, Image { memory: sheet.memory, ..image }) }
+        let image = Image { memory: sheet.memory, ..image };
+        Self { spots: Some(sheet.spots), ..Self::new(format, image) }
+    }
+
+    /// Takes the memory as `layout`, whatever it was recognised as.
+    fn overrule(&mut self, layout: Layout) {
+        self.assumptions.retain(|assumption| !assumption.starts_with(RECOGNISED));
+        if layout != self.image.layout {
+            self.image = recognise::reinterpreted(&self.image, layout);
+            self.target = None;
+        }
+    }
+
+    /// `body` is kept if the format can be written.
+    fn into_loaded(self, body: Option<Body>) -> Loaded {
+        let Self { image, target, format, assumptions, .. } = self;
+        let is_writable = format.ending().is_some();
+        let source = match body {
+            Some(body) if is_writable => Some(Source { format, image: image.clone(), target, body }),
+            _ => None,
+        };
+        Loaded { image, target, format, assumptions, source }
     }
 }
 
@@ -67,16 +94,16 @@ impl Loaded {
 
     /// Why a design does not fit its chip.
     pub fn misfit(&self) -> Option<Refusal> {
-        let (needed, capacity) = (self.image.memory.len(), factory::capacity(self.target?));
+        let capacity = factory::capacity(self.target?);
+        let needed = self.image.memory.len();
         (needed > capacity).then_some(Refusal::TooBig { needed, capacity })
     }
 
     /// A design on its chip, where it has one and fits; otherwise the image as it is.
     pub fn placed(&self) -> Image {
-        let on_chip = self.target.and_then(|chip| {
-            let empty = factory::empty(chip, 0);
-            empty.with_message(&Analysis::of(&empty), self.image.memory.zero_filled())
-        });
+        let Some(chip) = self.target else { return self.image.clone() };
+        let empty = factory::empty(chip, 0);
+        let on_chip = empty.with_message(&Analysis::of(&empty), self.image.memory.zero_filled());
         on_chip.unwrap_or_else(|| self.image.clone())
     }
 }
@@ -85,7 +112,8 @@ pub(crate) fn open(path: &Path, layout: Option<Layout>) -> Result<Loaded, FileEr
     let is_bare = path.extension().is_some_and(|ending| ending.eq_ignore_ascii_case("ndef"));
     let bytes = disk::read(path)?;
     if is_bare && layout.is_none() {
-        return Ok(finish(Parsed::new(Format::Message, Image::message(bytes.clone())), Body::Binary(bytes, 0)));
+        let parsed = Parsed::new(Format::Message, Image::message(bytes.clone()));
+        return Ok(parsed.into_loaded(Some(Body::Binary { bytes, start: 0 })));
     }
     load(bytes, layout).map_err(|error| error.in_file(path))
 }
@@ -95,38 +123,41 @@ pub(crate) fn load(bytes: Vec<u8>, layout: Option<Layout>) -> Result<Loaded, Fil
     if bytes.len() > LARGEST_FILE {
         return Err(FileError::TooLarge);
     }
-    let decoded = (!binary::is_unmistakable(&bytes)).then(|| Decoded::new(&bytes)).filter(|decoded| {
-        let share = decoded.control_share();
-        share == 0.0
-            || (share < 0.1 && decoded.text.contains('\n') && binary::read(&bytes).0.image.layout == Layout::Unknown)
-    });
-    let (mut parsed, body) = match decoded {
+    let (mut parsed, body) = match as_text(&bytes) {
         Some(decoded) => {
             let mut parsed = parse_text(&decoded.text)?;
-            let body = parsed.spots.take().map(|spots| Body::Text(decoded, spots));
+            let body = parsed.spots.take().map(|spots| Body::Text { decoded, spots });
             (parsed, body)
         }
         None => {
-            let (parsed, start) = binary::read(&bytes);
-            (parsed, Some(Body::Binary(bytes, start)))
+            let binary = binary::read(&bytes);
+            (binary.parsed, Some(Body::Binary { bytes, start: binary.start }))
         }
     };
     if let Some(layout) = layout {
-        parsed.assumptions.retain(|assumption| !assumption.starts_with(RECOGNISED));
-        if layout != parsed.image.layout {
-            parsed.image = recognise::reinterpreted(&parsed.image, layout);
-            parsed.target = None;
-        }
+        parsed.overrule(layout);
     }
-    Ok(match body {
-        Some(body) => finish(parsed, body),
-        None => Loaded { source: None, ..finish(parsed, Body::Binary(Vec::new(), 0)) },
-    })
+    Ok(parsed.into_loaded(body))
 }
 
-fn finish(Parsed { image, target, format, assumptions, .. }: Parsed, body: Body) -> Loaded {
-    let source = format.ending().map(|_| Source { format, image: image.clone(), target, body });
-    Loaded { image, target, format, assumptions, source }
+/// `None` if the file is binary.
+fn as_text(bytes: &[u8]) -> Option<Decoded> {
+    /// A listing's ASCII column may hold a few control characters.
+    const CONTROL_SHARE_LIMIT: f64 = 0.1;
+    if binary::is_unmistakable(bytes) {
+        return None;
+    }
+    let decoded = Decoded::new(bytes);
+    let share = decoded.control_share();
+    if share == 0.0 {
+        return Some(decoded);
+    }
+    let may_be_listing = share < CONTROL_SHARE_LIMIT && decoded.text.contains('\n');
+    if !may_be_listing {
+        return None;
+    }
+    let binary_layout = binary::read(bytes).parsed.image.layout;
+    (binary_layout == Layout::Unknown).then_some(decoded)
 }
 
 const RECOGNISED: &str = "Recognised by content:";
@@ -142,22 +173,57 @@ pub(super) fn recognised(image: &Image) -> String {
 }
 
 fn parse_text(text: &str) -> Result<Parsed, FileError> {
-    lines(text).next().ok_or(FileError::Empty)?;
-    let first =
-        lines(text).map(|(_, line)| line).find(|line| !is_comment(line)).unwrap_or_default().to_ascii_lowercase();
-    let has_line = |start: &str| lines(text).take(12).any(|(_, line)| line.to_ascii_lowercase().starts_with(start));
-    match versioned::kind(text) {
-        Some("Dump") => dump::read(text),
-        Some("Design") => design::read(text),
-        _ if has_line("filetype:") => flipper::read(text),
-        _ if first.starts_with('{') && text.contains("\"FileType\"") => proxmark::read_json(text),
-        _ if first.starts_with('{') && text.contains("\"tag\"") && text.contains("\"uid\"") => chameleon::read(text),
-        _ if first.starts_with('{') && text.trim_start()[1..].trim_start().starts_with('"') => Err(FileError::Content(
-            "This JSON is neither a Proxmark3 nor a Chameleon Ultra dump. Export the tag from one of those.".into(),
-        )),
-        _ if first.starts_with("<?xml") || first.starts_with("<scan") => taginfo::read_xml(text),
-        _ if has_line("** taginfo scan") => taginfo::read_text(text),
-        _ if has_line("+sector:") => mct::read(text),
-        _ => proxmark::read_eml(text).map_or_else(|| listing::read(text), Ok),
+    if lines(text).next().is_none() {
+        return Err(FileError::Empty);
     }
+    match versioned::kind(text) {
+        Some("Dump") => return dump::read(text),
+        Some("Design") => return design::read(text),
+        _ => {}
+    }
+    if has_early_line(text, "filetype:") {
+        return flipper::read(text);
+    }
+    let first_line = lines(text).map(|(_, line)| line).find(|line| !is_comment(line));
+    let opening = first_line.unwrap_or_default().to_ascii_lowercase();
+    if opening.starts_with('{')
+        && let Some(parsed) = parse_json(text)
+    {
+        return parsed;
+    }
+    if opening.starts_with("<?xml") || opening.starts_with("<scan") {
+        return taginfo::read_xml(text);
+    }
+    if has_early_line(text, "** taginfo scan") {
+        return taginfo::read_text(text);
+    }
+    if has_early_line(text, "+sector:") {
+        return mct::read(text);
+    }
+    if let Some(parsed) = proxmark::eml::read(text) {
+        return Ok(parsed);
+    }
+    listing::read(text)
+}
+
+/// Whether one of the first lines starts with `start`, which is given in lower case.
+fn has_early_line(text: &str, start: &str) -> bool {
+    const EARLY_LINES: usize = 12;
+    lines(text).take(EARLY_LINES).any(|(_, line)| line.to_ascii_lowercase().starts_with(start))
+}
+
+/// `None` if the opening brace is not JSON's, as in a C array.
+fn parse_json(text: &str) -> Option<Result<Parsed, FileError>> {
+    if text.contains("\"FileType\"") {
+        return Some(proxmark::json::read(text));
+    }
+    if text.contains("\"tag\"") && text.contains("\"uid\"") {
+        return Some(chameleon::read(text));
+    }
+    let after_brace = &text.trim_start()[1..];
+    if after_brace.trim_start().starts_with('"') {
+        let advice = "This JSON is neither a Proxmark3 nor a Chameleon Ultra dump. Export the tag from one of those.";
+        return Some(Err(FileError::Content(advice.into())));
+    }
+    None
 }

@@ -5,9 +5,11 @@ use quick_xml::events::Event;
 use super::encoding::{line_of, lines};
 use super::load::{Parsed, recognised};
 use super::sheet::Sheet;
-use super::{FileError, Format, listing};
+use super::{FileError, Format, LARGEST_BLOCK, LENGTH_FIELD, listing};
 use crate::field::text;
 use crate::tag::{Chip, Fact, Image, Layout, Memory, TagFile, recognise};
+
+const CAPABILITIES_HEADING: &str = "capability container (cc) file";
 
 fn no_memory() -> FileError {
     FileError::Content("The TagInfo report holds no memory contents. Scan the tag again with a full scan.".into())
@@ -15,69 +17,119 @@ fn no_memory() -> FileError {
 
 /// The longest run of words in a title that names a chip.
 fn chip_in(title: &str) -> Option<&'static Chip> {
-    let words: Vec<_> =
-        title.split(|c: char| !c.is_ascii_alphanumeric()).filter(|word| !word.is_empty()).take(32).collect();
-    (1..=4).rev().find_map(|count| words.windows(count).find_map(|name| Chip::named(&name.concat())))
+    const SEARCHED_WORDS: usize = 32;
+    const LONGEST_NAME: usize = 4;
+    let words = title.split(|c: char| !c.is_ascii_alphanumeric()).filter(|word| !word.is_empty());
+    let words: Vec<_> = words.take(SEARCHED_WORDS).collect();
+    for length in (1..=LONGEST_NAME).rev() {
+        for name in words.windows(length) {
+            if let Some(chip) = Chip::named(&name.concat()) {
+                return Some(chip);
+            }
+        }
+    }
+    None
 }
 
 fn finish(mut image: Image, title: &str, uid: &str) -> Parsed {
-    image.chip = chip_in(title)
-        .filter(|chip| {
-            chip.layout() == image.layout && (image.layout == Layout::Type4 || chip.size >= image.memory.len())
-        })
-        .or(image.chip);
-    image.set_fact(Fact::Uid, &text::parse_hex(uid).unwrap_or_default());
+    if let Some(chip) = chip_in(title)
+        && chip.layout() == image.layout
+        && (image.layout == Layout::Type4 || chip.size >= image.memory.len())
+    {
+        image.chip = Some(chip);
+    }
+    let uid = text::parse_hex(uid).unwrap_or_default();
+    image.set_fact(Fact::Uid, &uid);
     Parsed::new(Format::TagInfo, image)
 }
 
-pub(super) fn read_xml(source: &str) -> Result<Parsed, FileError> {
-    let body = source.trim_start();
-    let mut reader = quick_xml::Reader::from_str(body);
-    let mut sheet = Sheet::new(source);
-    let (mut element, mut title, mut uid) = (String::new(), String::new(), String::new());
-    let (mut address, mut rows, mut depth) = (None, Vec::new(), 0_usize);
-    loop {
-        let position = reader.buffer_position() as usize;
-        let here = body.get(position..).unwrap_or_default();
-        match reader.read_event().map_err(|error| sheet.error(here, format!("the XML is broken ({error})")))? {
-            Event::Start(start) => {
-                element = start.name().as_ref().to_owned();
-                depth += 1;
-            }
-            Event::Empty(start) if start.name().as_ref() == "data" => {
-                rows.extend(address.take().map(|address| (address, "")))
-            }
-            Event::Text(content) => match (element.as_str(), here.get(..content.len()).unwrap_or_default().trim()) {
-                ("title", value) => title += value,
-                ("uid", value) => uid += value,
-                ("address", value) => {
-                    address =
-                        Some(value.parse::<u16>().map_err(|_| sheet.error(value, "an address is a decimal number"))?)
+/// A page or block of an XML report.
+struct Block<'t> {
+    address: usize,
+    digits: &'t str,
+}
+
+/// What an XML report says.
+#[derive(Default)]
+struct Scan<'t> {
+    title: String,
+    uid: String,
+    blocks: Vec<Block<'t>>,
+    /// An address whose data is yet to come.
+    address: Option<u16>,
+}
+
+impl<'t> Scan<'t> {
+    fn parse(source: &'t str) -> Result<Self, FileError> {
+        let fail = |part: &str, cause: &str| FileError::line(line_of(source, part), cause);
+        let body = source.trim_start();
+        let mut reader = quick_xml::Reader::from_str(body);
+        let mut scan = Self::default();
+        let mut element = String::new();
+        let mut depth = 0_usize;
+        loop {
+            let position = reader.buffer_position() as usize;
+            let here = body.get(position..).unwrap_or_default();
+            let event = reader.read_event().map_err(|error| fail(here, &format!("the XML is broken ({error})")))?;
+            match event {
+                Event::Start(start) => {
+                    element = start.name().as_ref().to_owned();
+                    depth += 1;
                 }
-                ("data", value) => rows.extend(address.take().map(|address| (address, value))),
+                Event::Empty(start) if start.name().as_ref() == "data" => scan.add_block(""),
+                Event::Text(content) => {
+                    // A slice of the source, unlike the event's text, can be traced to its line.
+                    let value = here.get(..content.len()).unwrap_or_default().trim();
+                    scan.add_text(&element, value).map_err(|cause| fail(value, cause))?;
+                }
+                Event::End(_) => {
+                    element.clear();
+                    depth = depth.saturating_sub(1);
+                }
+                Event::Eof if depth > 0 => return Err(fail(here, "the XML ends before its last element does")),
+                Event::Eof => return Ok(scan),
                 _ => {}
-            },
-            Event::End(_) => {
-                element.clear();
-                depth = depth.saturating_sub(1);
             }
-            Event::Eof if depth > 0 => return Err(sheet.error(here, "the XML ends before its last element does")),
-            Event::Eof => break,
-            _ => {}
         }
     }
-    let unit = rows
-        .iter()
-        .map(|(_, digits)| digits.split_whitespace().count())
-        .max()
-        .filter(|unit| (1..=32).contains(unit))
-        .ok_or_else(no_memory)?;
-    for (address, digits) in rows {
-        sheet.put(usize::from(address) * unit, digits)?;
-        sheet.grow((usize::from(address) + 1) * unit);
+
+    fn add_text(&mut self, element: &str, value: &'t str) -> Result<(), &'static str> {
+        match element {
+            "title" => self.title += value,
+            "uid" => self.uid += value,
+            "address" => {
+                let address = value.parse().map_err(|_| "an address is a decimal number")?;
+                self.address = Some(address);
+            }
+            "data" => self.add_block(value),
+            _ => {}
+        }
+        Ok(())
     }
-    let layout = chip_in(&title).map_or_else(|| recognise::layout(&sheet.memory, Some(unit)), Chip::layout);
-    Ok(finish(recognise::image(layout, sheet.memory), &title, &uid))
+
+    fn add_block(&mut self, digits: &'t str) {
+        if let Some(address) = self.address.take() {
+            self.blocks.push(Block { address: address.into(), digits });
+        }
+    }
+}
+
+pub(super) fn read_xml(source: &str) -> Result<Parsed, FileError> {
+    let scan = Scan::parse(source)?;
+    let widest = scan.blocks.iter().map(|block| block.digits.split_whitespace().count()).max();
+    let Some(unit @ 1..=LARGEST_BLOCK) = widest else { return Err(no_memory()) };
+    let mut sheet = Sheet::new(source);
+    for block in &scan.blocks {
+        let start = block.address * unit;
+        sheet.put(start, block.digits)?;
+        sheet.grow(start + unit);
+    }
+    let layout = match chip_in(&scan.title) {
+        Some(chip) => chip.layout(),
+        None => recognise::layout(&sheet.memory, Some(unit)),
+    };
+    let image = recognise::image(layout, sheet.memory);
+    Ok(finish(image, &scan.title, &scan.uid))
 }
 
 /// The text under the first heading that starts with `heading`, up to the next heading or banner.
@@ -86,22 +138,26 @@ fn section<'t>(source: &'t str, heading: &str) -> Option<&'t str> {
     let is_heading =
         |line: &str| line.strip_prefix("# ").is_some_and(|name| name.to_ascii_lowercase().starts_with(heading));
     let mut rest = lines(source).map(|(_, line)| line).skip_while(|line| !is_heading(line));
-    let start = rest.next().map(|line| position(line) + line.len())?;
-    let end = rest.find(|line| line.starts_with("# ") || line.starts_with("-- ")).map_or(source.len(), position);
+    let heading_line = rest.next()?;
+    let start = position(heading_line) + heading_line.len();
+    let next_heading = rest.find(|line| line.starts_with("# ") || line.starts_with("-- "));
+    let end = next_heading.map_or(source.len(), position);
     Some(&source[start..end])
 }
 
 /// The bytes in the `[address]` rows of a section.
 fn section_bytes(source: &str, heading: &str) -> Result<Option<Memory>, FileError> {
-    let Some(part) = section(source, heading)
-        .filter(|part| lines(part).any(|(_, line)| line.starts_with('[') && !line.starts_with("[none")))
-    else {
+    let Some(part) = section(source, heading) else { return Ok(None) };
+    let has_rows = lines(part).any(|(_, line)| line.starts_with('[') && !line.starts_with("[none"));
+    if !has_rows {
         return Ok(None);
-    };
+    }
     // Prose is blanked and earlier lines are counted, so that an error names the line in the report.
+    let earlier_lines = "\n".repeat(line_of(source, part) - 1);
     let rows: Vec<_> =
         part.split('\n').map(|line| if line.trim_start().starts_with('[') { line } else { "" }).collect();
-    listing::read_bytes(&("\n".repeat(line_of(source, part) - 1) + &rows.join("\n"))).map(Some)
+    let memory = listing::read_bytes(&(earlier_lines + &rows.join("\n")))?;
+    Ok(Some(memory))
 }
 
 pub(super) fn read_text(source: &str) -> Result<Parsed, FileError> {
@@ -109,28 +165,48 @@ pub(super) fn read_text(source: &str) -> Result<Parsed, FileError> {
     let uid = lines(source).find_map(|(_, line)| line.strip_prefix("ID:")).unwrap_or_default();
     let message = section_bytes(source, "ndef message")?;
     let Some(mut file) = section_bytes(source, "ndef file contents")? else {
-        let is_type4 = chip_in(title).is_some_and(|chip| chip.layout() == Layout::Type4)
-            || section(source, "capability container (cc) file").is_some();
-        let memory = if is_type4 { None } else { section_bytes(source, "memory content")? };
-        let memory =
-            memory.or(message).or(section_bytes(source, "capability container (cc) file")?).ok_or_else(no_memory)?;
-        let parsed = finish(recognise::image(recognise::layout(&memory, None), memory), title, uid);
-        return Ok(Parsed { assumptions: vec![recognised(&parsed.image)], ..parsed });
+        let image = image_without_ndef_file(source, title, message)?;
+        let mut parsed = finish(image, title, uid);
+        parsed.assumptions.push(recognised(&parsed.image));
+        return Ok(parsed);
     };
     let mut assumptions = Vec::new();
     if let Some(message) = &message
-        && let Some(held) =
-            file.get(2..2 + message.len()).filter(|_| file.get(0..2).map(text::big_endian) == Some(message.len()))
-        && held != message.zero_filled()
+        && holds_other_copy(&file, message)
     {
-        file.write(2, message.zero_filled());
-        assumptions
-            .push("The message changes with every read of this tag. The report's first copy of it is shown.".into());
+        file.write(LENGTH_FIELD, message.zero_filled());
+        let note = "The message changes with every read of this tag. The report's first copy of it is shown.";
+        assumptions.push(note.into());
     }
-    let mut image =
-        Image::new(Layout::Type4, section_bytes(source, "capability container (cc) file")?.unwrap_or_default());
-    image.files.extend((!image.memory.is_empty()).then(|| TagFile::capabilities(image.memory.len())));
-    image.files.push(TagFile::ndef(file.len()));
-    image.memory.extend(file.cells(0..file.len()));
+    let capabilities = section_bytes(source, CAPABILITIES_HEADING)?.unwrap_or_default();
+    let image = type4_image(capabilities, &file);
     Ok(Parsed { assumptions, ..finish(image, title, uid) })
+}
+
+/// The best that the report has: the whole memory, or else the message, or else the CC file.
+fn image_without_ndef_file(source: &str, title: &str, message: Option<Memory>) -> Result<Image, FileError> {
+    let is_type4 = chip_in(title).is_some_and(|chip| chip.layout() == Layout::Type4)
+        || section(source, CAPABILITIES_HEADING).is_some();
+    let whole = if is_type4 { None } else { section_bytes(source, "memory content")? };
+    let capabilities = section_bytes(source, CAPABILITIES_HEADING)?;
+    let memory = whole.or(message).or(capabilities).ok_or_else(no_memory)?;
+    let layout = recognise::layout(&memory, None);
+    Ok(recognise::image(layout, memory))
+}
+
+/// Whether the NDEF file holds a message of the same length, with other bytes.
+fn holds_other_copy(file: &Memory, message: &Memory) -> bool {
+    let stated_length = file.get(0..LENGTH_FIELD).map(text::big_endian);
+    let Some(held) = file.get(LENGTH_FIELD..LENGTH_FIELD + message.len()) else { return false };
+    stated_length == Some(message.len()) && held != message.zero_filled()
+}
+
+fn type4_image(capabilities: Memory, ndef_file: &Memory) -> Image {
+    let mut image = Image::new(Layout::Type4, capabilities);
+    if !image.memory.is_empty() {
+        image.files.push(TagFile::capabilities(image.memory.len()));
+    }
+    image.files.push(TagFile::ndef(ndef_file.len()));
+    image.memory.extend(ndef_file.cells(0..ndef_file.len()));
+    image
 }

@@ -16,16 +16,26 @@ fn code_lines(text: &str) -> impl Iterator<Item = &str> {
 
 /// The name of the root, such as `Dump`.
 pub(super) fn kind(text: &str) -> Option<&str> {
-    code_lines(text).next()?.split_once('(').map(|(name, _)| name.trim())
+    let first_line = code_lines(text).next()?;
+    let (name, _) = first_line.split_once('(')?;
+    Some(name.trim())
 }
 
 /// A newer file may not parse at all, so its version is looked for in the text.
 fn stated_version(text: &str) -> Option<u32> {
-    code_lines(text).find_map(|line| {
-        let (before, after) = line.split_once("version").filter(|(before, _)| !before.contains('"'))?;
-        let digits = after.trim_start().strip_prefix(':')?.trim_start().split(|c: char| !c.is_ascii_digit()).next()?;
-        digits.parse().ok().filter(|_| !before.ends_with(|c: char| c.is_alphanumeric() || c == '_'))
-    })
+    code_lines(text).find_map(version_on)
+}
+
+fn version_on(line: &str) -> Option<u32> {
+    let (before, after) = line.split_once("version")?;
+    let may_be_in_string = before.contains('"');
+    let ends_other_name = before.ends_with(|c: char| c.is_alphanumeric() || c == '_');
+    if may_be_in_string || ends_other_name {
+        return None;
+    }
+    let value = after.trim_start().strip_prefix(':')?.trim_start();
+    let digits = value.split(|c: char| !c.is_ascii_digit()).next()?;
+    digits.parse().ok()
 }
 
 pub(crate) fn check(what: &'static str, found: u32, known: u32) -> Result<(), FileError> {
@@ -45,8 +55,7 @@ pub(crate) fn inline(value: &impl Serialize) -> String {
 
 /// A whole file, a field to a line.
 pub(crate) fn write(value: &impl Serialize) -> String {
-    options()
-        .to_string_pretty(value, ron::ser::PrettyConfig::new().struct_names(true).new_line("\n"))
-        .unwrap_or_default()
-        + "\n"
+    let style = ron::ser::PrettyConfig::new().struct_names(true).new_line("\n");
+    let text = options().to_string_pretty(value, style).unwrap_or_default();
+    text + "\n"
 }

@@ -16,21 +16,25 @@ pub(super) struct Gap {
 
 impl Gap {
     pub fn of(chip: Option<&Chip>) -> Self {
-        let pages = match chip.and_then(|chip| Some((chip.size / PAGE, chip.type2()?))) {
-            Some((total, spec)) if spec.config == Config::I2c && !spec.is_i2c_plus() => {
-                spec.user_end + 1..total - REGISTER_PAGES
-            }
-            _ => 0..0,
-        };
-        Self { pages }
+        if let Some(chip) = chip
+            && let Some(spec) = chip.type2()
+            && spec.config == Config::I2c
+            && !spec.is_i2c_plus()
+        {
+            let registers = chip.size / PAGE - REGISTER_PAGES;
+            return Self { pages: spec.user_end + 1..registers };
+        }
+        Self { pages: 0..0 }
     }
 
     /// The chip's number for a page of the file. `None` for a session register.
     pub fn on_chip(&self, page: usize) -> Option<usize> {
         if self.pages.is_empty() || page < self.pages.start {
             Some(page)
+        } else if page < self.pages.start + REGISTER_PAGES {
+            Some(page + self.pages.len())
         } else {
-            (page < self.pages.start + REGISTER_PAGES).then(|| page + self.pages.len())
+            None
         }
     }
 
