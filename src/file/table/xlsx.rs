@@ -1,139 +1,219 @@
 //! The rows of an xlsx workbook, as the spreadsheet shows them.
 
+use std::collections::HashSet;
+use std::fmt::Display;
 use std::io::Cursor;
 
-use calamine::{DataRef, Reader, SheetVisible, Xlsx, XlsxError};
+use calamine::{DataRef, ExcelDateTime, Reader, SheetVisible, Xlsx, XlsxError};
 
-use super::{Visit, best_header};
+use super::{Visit, header};
 use crate::file::FileError;
 
 const LARGEST_WORKBOOK: u128 = 256 << 20;
 const MOST_COLUMNS: usize = 256;
 
-/// Each row's number and cells.
-type Rows = Vec<(usize, Vec<String>)>;
+type Workbook<'b> = Xlsx<Cursor<&'b [u8]>>;
 
-pub(super) fn visit(rows: &Rows, visit: Visit<'_>) -> Result<(), FileError> {
-    _ = rows
-        .iter()
-        .try_for_each(|(number, cells)| visit(*number, &cells.iter().map(String::as_str).collect::<Vec<_>>()));
-    Ok(())
+/// A cell's row and column, as calamine gives them.
+type Position = (u32, u32);
+
+struct Row {
+    number: usize,
+    cells: Vec<String>,
 }
 
-/// The rows of the visible sheet that suits the wanted names best, and a sentence naming it if there was a choice.
-pub(super) fn best_sheet(bytes: &[u8], wanted: &[String]) -> Result<(Option<String>, Rows), FileError> {
-    let broken = |cause: String| {
-        FileError::Content(format!("The workbook cannot be read ({cause}). Save it as xlsx again, or as CSV."))
-    };
-    let size = zip::ZipArchive::new(Cursor::new(bytes)).map_err(|error| broken(error.to_string()))?.decompressed_size();
-    if size.is_some_and(|size| size > LARGEST_WORKBOOK) {
-        return Err(broken("it unpacks to more than 256 MiB".into()));
-    }
-    let mut book = Xlsx::new(Cursor::new(bytes)).map_err(|error| broken(error.to_string()))?;
-    let visible = book.sheets_metadata().iter().filter(|sheet| sheet.visible == SheetVisible::Visible);
-    let names: Vec<_> = visible.map(|sheet| sheet.name.clone()).collect();
-    let mut best: Option<(usize, &String, Rows)> = None;
-    for name in &names {
-        let rows = sheet_rows(&mut book, name).map_err(|error| broken(error.to_string()))?;
-        let Some((fit, _)) = best_header(&|each| visit(&rows, each), wanted) else { continue };
-        if best.as_ref().is_none_or(|(names, ..)| fit.names > *names) {
-            best = Some((fit.names, name, rows));
-        }
-    }
-    let (_, name, rows) = best.ok_or(FileError::Empty)?;
-    Ok(((names.len() > 1).then(|| format!("The rows come from the sheet \"{name}\".")), rows))
+pub(super) struct Sheet {
+    pub name: String,
+    pub is_one_of_several: bool,
+    rows: Vec<Row>,
 }
 
-fn sheet_rows(book: &mut Xlsx<Cursor<&[u8]>>, name: &str) -> Result<Rows, XlsxError> {
-    // A formula that no spreadsheet has worked out yet has no value, and must not pass for an empty cell.
-    let mut formulas = std::collections::HashSet::new();
-    match book.worksheet_cells_reader(name) {
-        Err(XlsxError::NotAWorksheet(_)) => return Ok(Vec::new()),
-        reader => {
-            let mut reader = reader?;
-            while let Some(cell) = reader.next_formula()? {
-                formulas.extend((!cell.get_value().is_empty()).then(|| cell.get_position()));
+impl Sheet {
+    pub fn visit(&self, visit: Visit<'_>) -> Result<(), FileError> {
+        for row in &self.rows {
+            let cells: Vec<_> = row.cells.iter().map(String::as_str).collect();
+            if visit(row.number, &cells).is_break() {
+                break;
             }
         }
+        Ok(())
     }
-    let (mut reader, mut rows) = (book.worksheet_cells_reader(name)?, Rows::new());
+}
+
+fn broken(cause: impl Display) -> FileError {
+    FileError::Content(format!("The workbook cannot be read ({cause}). Save it as xlsx again, or as CSV."))
+}
+
+fn open(bytes: &[u8]) -> Result<Workbook<'_>, FileError> {
+    let archive = zip::ZipArchive::new(Cursor::new(bytes)).map_err(broken)?;
+    if archive.decompressed_size().is_some_and(|size| size > LARGEST_WORKBOOK) {
+        return Err(broken("it unpacks to more than 256 MiB"));
+    }
+    Xlsx::new(Cursor::new(bytes)).map_err(broken)
+}
+
+/// The first of the visible sheets whose header has the most of the wanted names.
+pub(super) fn best_sheet(bytes: &[u8], wanted: &[String]) -> Result<Sheet, FileError> {
+    let mut book = open(bytes)?;
+    let visible = book.sheets_metadata().iter().filter(|sheet| sheet.visible == SheetVisible::Visible);
+    let names: Vec<_> = visible.map(|sheet| sheet.name.clone()).collect();
+    let is_one_of_several = names.len() > 1;
+    let mut best = None;
+    let mut most_names = 0;
+    for name in names {
+        let rows = sheet_rows(&mut book, &name).map_err(broken)?;
+        let sheet = Sheet { name, is_one_of_several, rows };
+        let Some(header) = header::find(&|visit| sheet.visit(visit), wanted) else { continue };
+        if best.is_none() || header.fit.names > most_names {
+            best = Some(sheet);
+            most_names = header.fit.names;
+        }
+    }
+    best.ok_or(FileError::Empty)
+}
+
+fn sheet_rows(book: &mut Workbook<'_>, name: &str) -> Result<Vec<Row>, XlsxError> {
+    let formulas = match formula_positions(book, name) {
+        Ok(formulas) => formulas,
+        Err(XlsxError::NotAWorksheet(_)) => return Ok(Vec::new()),
+        Err(error) => return Err(error),
+    };
+    let mut reader = book.worksheet_cells_reader(name)?;
+    let mut rows = Vec::new();
     while let Some((cell, style)) = reader.next_cell_with_style_id()? {
         let format = reader.styles().get(style).and_then(|style| style.number_format.as_ref());
+        let format_code = format.map_or("", |format| &format.format_code);
         let value = match cell.get_value() {
+            // A formula that no spreadsheet has worked out yet has no value, and must not pass for an empty cell.
             DataRef::Empty if formulas.contains(&cell.get_position()) => "#VALUE!".into(),
-            value => shown(value, format.map_or("", |format| &format.format_code)),
+            value => shown(value, format_code),
         };
-        let (number, column) = (cell.get_position().0 as usize + 1, cell.get_position().1 as usize);
-        if value.is_empty() || column >= MOST_COLUMNS {
-            continue;
-        }
-        if rows.last().is_none_or(|(last, _)| *last != number) {
-            rows.push((number, Vec::new()));
-        }
-        if let Some((_, cells)) = rows.last_mut() {
-            cells.resize(cells.len().max(column + 1), String::new());
-            cells[column] = value;
-        }
+        let (row, column) = cell.get_position();
+        add_cell(&mut rows, row as usize + 1, column as usize, value);
     }
     Ok(rows)
 }
 
+/// Where the cells that have a formula are.
+fn formula_positions(book: &mut Workbook<'_>, name: &str) -> Result<HashSet<Position>, XlsxError> {
+    let mut reader = book.worksheet_cells_reader(name)?;
+    let mut positions = HashSet::new();
+    while let Some(cell) = reader.next_formula()? {
+        if !cell.get_value().is_empty() {
+            positions.insert(cell.get_position());
+        }
+    }
+    Ok(positions)
+}
+
+fn add_cell(rows: &mut Vec<Row>, number: usize, column: usize, value: String) {
+    if value.is_empty() || column >= MOST_COLUMNS {
+        return;
+    }
+    if rows.last().is_none_or(|last| last.number != number) {
+        rows.push(Row { number, cells: Vec::new() });
+    }
+    if let Some(row) = rows.last_mut() {
+        if row.cells.len() <= column {
+            row.cells.resize(column + 1, String::new());
+        }
+        row.cells[column] = value;
+    }
+}
+
 /// A cell as text. A date becomes ISO 8601.
 fn shown(value: &DataRef<'_>, format: &str) -> String {
-    // Spreadsheets show 15 digits, which hides the noise of binary fractions.
-    let number = |number: f64| {
-        in_format(number, format).unwrap_or_else(|| format!("{number:.14e}").parse().unwrap_or(number).to_string())
-    };
     match value {
-        DataRef::Int(value) => number(*value as f64),
-        DataRef::Float(value) => number(*value),
+        DataRef::Int(number) => shown_number(*number as f64, format),
+        DataRef::Float(number) => shown_number(*number, format),
         DataRef::String(text) | DataRef::DateTimeIso(text) | DataRef::DurationIso(text) => text.clone(),
         DataRef::SharedString(text) => (*text).into(),
-        DataRef::Bool(value) => if *value { "TRUE" } else { "FALSE" }.into(),
-        DataRef::DateTime(moment) if moment.is_duration() || moment.as_f64() < 1.0 => {
-            let seconds = (moment.as_f64() * 86_400.0).round() as u64;
-            format!("{:02}:{:02}:{:02}", seconds / 3600, seconds / 60 % 60, seconds % 60)
-        }
-        DataRef::DateTime(moment) => match moment.to_ymd_hms_milli() {
-            (year, month, day, 0, 0, 0, _) => format!("{year:04}-{month:02}-{day:02}"),
-            (year, month, day, hour, minute, second, _) => {
-                format!("{year:04}-{month:02}-{day:02} {hour:02}:{minute:02}:{second:02}")
-            }
-        },
+        DataRef::Bool(true) => "TRUE".into(),
+        DataRef::Bool(false) => "FALSE".into(),
+        DataRef::DateTime(moment) => shown_moment(moment),
         DataRef::Error(error) => error.to_string(),
         DataRef::Empty => String::new(),
     }
 }
 
-/// A number in a format made of zeros and literal text, such as `000`, `0.00` or `"SN-"0000`.
-fn in_format(number: f64, format: &str) -> Option<String> {
-    // `None` stands for a digit.
-    let (mut slots, mut chars, mut places) = (Vec::new(), format.chars().take(64), None);
+fn shown_number(number: f64, format: &str) -> String {
+    if let Some(formatted) = in_format(number, format) {
+        return formatted;
+    }
+    // Spreadsheets show 15 digits, which hides the noise of binary fractions.
+    let rounded = format!("{number:.14e}").parse().unwrap_or(number);
+    rounded.to_string()
+}
+
+fn shown_moment(moment: &ExcelDateTime) -> String {
+    const SECONDS_PER_DAY: f64 = 86_400.0;
+    let days = moment.as_f64();
+    if moment.is_duration() || days < 1.0 {
+        let seconds = (days * SECONDS_PER_DAY).round() as u64;
+        let minutes = seconds / 60;
+        return format!("{:02}:{:02}:{:02}", minutes / 60, minutes % 60, seconds % 60);
+    }
+    let (year, month, day, hour, minute, second, _) = moment.to_ymd_hms_milli();
+    let date = format!("{year:04}-{month:02}-{day:02}");
+    let is_midnight = hour == 0 && minute == 0 && second == 0;
+    if is_midnight { date } else { format!("{date} {hour:02}:{minute:02}:{second:02}") }
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Slot {
+    Digit,
+    /// The first `.` that is not quoted.
+    Point,
+    Literal(char),
+}
+
+/// `None` if the format has more than zeros and literal text.
+fn slots_of(format: &str) -> Option<Vec<Slot>> {
+    const LONGEST_FORMAT: usize = 64;
+    let mut slots = Vec::new();
+    let mut chars = format.chars().take(LONGEST_FORMAT);
     while let Some(c) = chars.next() {
         match c {
-            '0' => {
-                slots.push(None);
-                places = places.map(|places| places + 1);
+            '0' => slots.push(Slot::Digit),
+            '"' => {
+                let quoted = chars.by_ref().take_while(|c| *c != '"');
+                slots.extend(quoted.map(Slot::Literal));
             }
-            '"' => slots.extend(chars.by_ref().take_while(|c| *c != '"').map(Some)),
-            '\\' => slots.push(Some(chars.next()?)),
-            '.' if places.is_none() => {
-                slots.push(Some(c));
-                places = Some(0);
-            }
-            '-' | ' ' | '(' | ')' | '+' => slots.push(Some(c)),
+            '\\' => slots.push(Slot::Literal(chars.next()?)),
+            '.' if !slots.contains(&Slot::Point) => slots.push(Slot::Point),
+            '-' | ' ' | '(' | ')' | '+' => slots.push(Slot::Literal(c)),
             _ => return None,
         }
     }
-    let (first, width) = (
-        slots.iter().position(Option::is_none).filter(|_| number >= 0.0)?,
-        slots.iter().filter(|slot| slot.is_none()).count(),
-    );
-    let digits = format!("{:0>width$}", format!("{number:.*}", places.unwrap_or(0)).replace('.', ""));
+    Some(slots)
+}
+
+/// A number in a format made of zeros and literal text, such as `000`, `0.00` or `"SN-"0000`.
+fn in_format(number: f64, format: &str) -> Option<String> {
+    if number < 0.0 || number.is_nan() {
+        return None;
+    }
+    let mut slots = slots_of(format)?;
+    let first = slots.iter().position(|slot| *slot == Slot::Digit)?;
+    let width = slots.iter().filter(|slot| **slot == Slot::Digit).count();
+    let from_point = slots.iter().skip_while(|slot| **slot != Slot::Point);
+    let places = from_point.filter(|slot| **slot == Slot::Digit).count();
+
+    let unpadded = format!("{number:.places$}").replace('.', "");
+    let digits = format!("{unpadded:0>width$}");
     // Digits for which there is no zero go in front of the first.
-    slots.splice(first..first, vec![None; digits.len() - width]);
+    slots.splice(first..first, vec![Slot::Digit; digits.len() - width]);
+
     let mut digits = digits.chars();
-    slots.into_iter().map(|slot| slot.or_else(|| digits.next())).collect()
+    let mut shown = String::new();
+    for slot in slots {
+        match slot {
+            Slot::Digit => shown.push(digits.next()?),
+            Slot::Point => shown.push('.'),
+            Slot::Literal(c) => shown.push(c),
+        }
+    }
+    Some(shown)
 }
 
 #[cfg(test)]
