@@ -337,12 +337,16 @@ pub(super) struct Batch {
 
 fn layout(name: &str) -> Result<Layout, String> {
     let name = name.to_ascii_lowercase();
-    let known = Layout::from_key(if name == "ndef" { "message" } else { &name });
-    known.ok_or_else(|| format!("the kinds are {}", Layout::ALL.map(Layout::key).join(", ")))
+    if name == "ndef" {
+        return Ok(Layout::Message);
+    }
+    let keys = Layout::ALL.map(Layout::key);
+    Layout::from_key(&name).ok_or_else(|| format!("the kinds are {}", keys.join(", ")))
 }
 
 fn format(name: &str) -> Result<Format, String> {
-    Format::named(name).ok_or_else(|| format!("the formats are {}", Format::WRITABLE.map(|(_, key, _)| key).join(", ")))
+    let keys = Format::WRITABLE.map(|(_, key, _)| key);
+    Format::named(name).ok_or_else(|| format!("the formats are {}", keys.join(", ")))
 }
 
 fn chip(name: &str) -> Result<&'static Chip, &'static str> {
@@ -354,14 +358,15 @@ fn fill(typed: &str) -> Result<u8, String> {
 }
 
 fn seconds(typed: &str) -> Result<Duration, &'static str> {
-    typed
-        .parse()
-        .ok()
-        .and_then(|seconds| Duration::try_from_secs_f64(seconds).ok())
-        .ok_or("give a number of seconds, 0 or more")
+    const ADVICE: &str = "give a number of seconds, 0 or more";
+    let seconds = typed.parse().map_err(|_| ADVICE)?;
+    Duration::try_from_secs_f64(seconds).map_err(|_| ADVICE)
 }
 
 /// People count rows from 1.
 fn row(typed: &str) -> Result<usize, &'static str> {
-    typed.parse::<usize>().ok().and_then(|number| number.checked_sub(1)).ok_or("rows count from 1")
+    match typed.parse::<usize>() {
+        Ok(number) if number > 0 => Ok(number - 1),
+        _ => Err("rows count from 1"),
+    }
 }

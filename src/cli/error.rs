@@ -22,26 +22,33 @@ pub(super) enum Error {
 
 impl Error {
     pub fn hints(&self) -> Vec<String> {
-        let flag = |consent: &Consent| match consent {
-            Consent::Format => "Add --format to agree.",
-            Consent::Faulty => "Repair it first (`tagscope-cli repair` does files), or add --force to go ahead.",
-            _ => "Add --yes to agree.",
-        };
-        let hint = match self {
+        match self {
             Self::Tag(Failure::NeedsConsent(consents)) => {
-                return consents.iter().map(|consent| flag(consent).into()).collect();
+                consents.iter().map(|consent| how_to_give(consent).into()).collect()
             }
-            Self::Tag(Failure::NoReader | Failure::NoTagOrReader | Failure::NoService) => {
-                return ["Likely causes:".into()]
-                    .into_iter()
-                    .chain(help::LIKELY_CAUSES.iter().map(|cause| format!("- {cause}")))
-                    .collect();
+            Self::Tag(Failure::NoReader | Failure::NoTagOrReader | Failure::NoService) => likely_causes(),
+            Self::Tag(Failure::PasswordNeeded | Failure::Refused(Refusal::Hidden(_))) => {
+                vec!["Add --password HEX.".into()]
             }
-            Self::Tag(Failure::PasswordNeeded | Failure::Refused(Refusal::Hidden(_))) => "Add --password HEX.",
-            Self::Tag(Failure::Refused(Refusal::KeyNeeded(_))) => "Add --key HEX.",
-            Self::File(FileError::UnknownBytes { .. }) => "Add --fill 00, for example.",
-            _ => return Vec::new(),
-        };
-        vec![hint.into()]
+            Self::Tag(Failure::Refused(Refusal::KeyNeeded(_))) => vec!["Add --key HEX.".into()],
+            Self::File(FileError::UnknownBytes { .. }) => vec!["Add --fill 00, for example.".into()],
+            _ => Vec::new(),
+        }
     }
+}
+
+fn how_to_give(consent: &Consent) -> &'static str {
+    match consent {
+        Consent::Format => "Add --format to agree.",
+        Consent::Faulty => "Repair it first (`tagscope-cli repair` does files), or add --force to go ahead.",
+        _ => "Add --yes to agree.",
+    }
+}
+
+fn likely_causes() -> Vec<String> {
+    let mut lines = vec!["Likely causes:".to_owned()];
+    for cause in help::LIKELY_CAUSES {
+        lines.push(format!("- {cause}"));
+    }
+    lines
 }

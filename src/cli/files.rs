@@ -1,5 +1,6 @@
 //! The commands that need no reader.
 
+use std::collections::BTreeMap;
 use std::path::Path;
 
 use super::args::{self, Input, Saving};
@@ -20,24 +21,37 @@ fn is_stream(path: &Path) -> bool {
 }
 
 pub(super) fn open(path: &Path, layout: Option<Layout>) -> Result<Loaded, Error> {
-    Ok(if is_stream(path) {
-        file::load(disk::read_stream(std::io::stdin(), Path::new("standard input"))?, layout)
-    } else {
-        file::open(path, layout)
-    }?)
+    if is_stream(path) {
+        let bytes = disk::read_stream(std::io::stdin(), Path::new("standard input"))?;
+        return Ok(file::load(bytes, layout)?);
+    }
+    Ok(file::open(path, layout)?)
 }
 
 /// Opens a file for a command whose output does not show what was assumed.
 fn open_aloud(input: &Input) -> Result<Loaded, Error> {
-    open(&input.file, input.layout).inspect(|loaded| loaded.assumptions.iter().for_each(say))
+    let loaded = open(&input.file, input.layout)?;
+    for assumption in &loaded.assumptions {
+        say(assumption);
+    }
+    Ok(loaded)
 }
 
-/// The message in a file, and what its container makes of it.
-pub(super) fn message_in(loaded: &Loaded, path: &Path) -> Result<(Vec<u8>, Analysis), Error> {
+/// The message in a file.
+pub(super) struct Message {
+    pub bytes: Vec<u8>,
+    /// What its container makes of it.
+    pub analysis: Analysis,
+}
+
+pub(super) fn message_in(loaded: &Loaded, path: &Path) -> Result<Message, Error> {
     let mut analysis = Analysis::of(&loaded.image);
-    let none =
-        format!("{} holds no whole message: it is {}. Inspect it to see why.", path.display(), analysis.state.name());
-    Ok((analysis.message.take().ok_or(Error::Other(none))?, analysis))
+    let Some(bytes) = analysis.message.take() else {
+        let state = analysis.state.name();
+        let advice = format!("{} holds no whole message: it is {state}. Inspect it to see why.", path.display());
+        return Err(Error::Other(advice));
+    };
+    Ok(Message { bytes, analysis })
 }
 
 pub(super) fn format_for(path: &Path, saving: &Saving, opened: Option<Format>) -> Result<Format, Error> {
@@ -63,109 +77,124 @@ pub(super) fn save(loaded: &Loaded, path: &Path, format: Format, saving: &Saving
 }
 
 fn check_fit(loaded: &Loaded) -> Result<(), Error> {
-    loaded.misfit().map_or(Ok(()), |refusal| Err(Error::Tag(refusal.into())))
+    match loaded.misfit() {
+        Some(refusal) => Err(Error::Tag(refusal.into())),
+        None => Ok(()),
+    }
 }
 
 fn write_out(path: &Path, bytes: &[u8]) -> Result<(), Error> {
     if is_stream(path) { terminal::print(|out| out.write_all(bytes)) } else { Ok(disk::save(path, bytes)?) }
 }
 
-pub(super) fn show(report: &Report, as_json: bool, secrets: Secrets) -> Result<Done, Error> {
-    terminal::print(|out| report.write(if as_json { Style::Json } else { Style::Text }, secrets, out))?;
-    Ok(if report.analysis.has_errors() { Done::WithFindings } else { Done::Cleanly })
+pub(super) fn show(report: &Report, style: Style, secrets: Secrets) -> Result<Done, Error> {
+    terminal::print(|out| report.write(style, secrets, out))?;
+    if report.analysis.has_errors() { Ok(Done::WithFindings) } else { Ok(Done::Cleanly) }
 }
 
 pub(super) fn inspect(args: &args::Inspect) -> Result<Done, Error> {
-    show(&Report::of_file(open(&args.input.file, args.input.layout)?), args.json, args.showing.secrets())
+    let loaded = open(&args.input.file, args.input.layout)?;
+    let style = if args.json { Style::Json } else { Style::Text };
+    show(&Report::of_file(loaded), style, args.showing.secrets())
 }
 
 pub(super) fn encode(args: &args::Encode, matches: &clap::ArgMatches) -> Result<(), Error> {
-    let design = args
-        .design
-        .as_deref()
-        .map(|path| {
-            open(path, None).and_then(|loaded| Ok((message_in(&loaded, path)?.0, loaded.target.or(loaded.image.chip))))
-        })
-        .transpose()?;
-    let positions = |name| matches.indices_of(name).into_iter().flatten();
-    let uris = positions("uri").zip(args.uri.iter().map(|address| Content::Uri(Uri(address.clone()))));
-    let mut added: Vec<_> =
-        uris.chain(positions("text").zip(args.text.iter().map(|text| Content::Text(Text::english(text))))).collect();
-    added.sort_by_key(|(position, _)| *position);
-    let (mut message, chip) = match design {
-        None if added.is_empty() => {
-            return Err(Error::Other("There is nothing to encode. Give a design, --uri or --text.".into()));
-        }
-        design => design.unwrap_or_default(),
-    };
+    let added = added_records(args, matches);
+    if args.design.is_none() && added.is_empty() {
+        return Err(Error::Other("There is nothing to encode. Give a design, --uri or --text.".into()));
+    }
+    let mut message = Vec::new();
+    let mut target = args.chip;
+    if let Some(path) = &args.design {
+        let design = open(path, None)?;
+        message = message_in(&design, path)?.bytes;
+        target = target.or(design.target).or(design.image.chip);
+    }
     if !added.is_empty() {
         let mut forms = Forms::read(&message);
-        forms.records.extend(added.into_iter().map(|(_, content)| Form::new(content)));
+        forms.records.extend(added);
         message = forms.encode();
     }
-    let loaded = Loaded { target: args.chip.or(chip), ..Loaded::of(Image::message(message)) };
-    Analysis::of(&loaded.image)
-        .findings
-        .iter()
-        .for_each(|finding| say(format!("{}: {}", finding.severity(), finding.text)));
+    let loaded = Loaded { target, ..Loaded::of(Image::message(message)) };
+    for finding in &Analysis::of(&loaded.image).findings {
+        say(format!("{}: {}", finding.severity(), finding.text));
+    }
     let format = format_for(&args.output, &args.saving, Some(Format::Design))?;
     // Unlike the editor, which keeps a design that has grown too big, a script should hear of it.
     check_fit(&loaded)?;
     save(&loaded, &args.output, format, &args.saving)
 }
 
+/// The records of `--uri` and `--text`, in the order in which they were typed.
+fn added_records(args: &args::Encode, matches: &clap::ArgMatches) -> Vec<Form> {
+    let positions = |flag| matches.indices_of(flag).unwrap_or_default();
+    let mut by_position = BTreeMap::new();
+    for (position, address) in positions("uri").zip(&args.uri) {
+        by_position.insert(position, Content::Uri(Uri(address.clone())));
+    }
+    for (position, text) in positions("text").zip(&args.text) {
+        by_position.insert(position, Content::Text(Text::english(text)));
+    }
+    by_position.into_values().map(Form::new).collect()
+}
+
 pub(super) fn convert(args: &args::Convert) -> Result<(), Error> {
     let loaded = open_aloud(&args.input)?;
-    save(&loaded, &args.out, format_for(&args.out, &args.saving, Some(loaded.format))?, &args.saving)
+    let format = format_for(&args.out, &args.saving, Some(loaded.format))?;
+    save(&loaded, &args.out, format, &args.saving)
 }
 
 pub(super) fn diff(args: &args::Diff) -> Result<Done, Error> {
-    let comparison = Comparison::of_files(&open(&args.a, None)?, &open(&args.b, None)?, args.showing.secrets());
+    let old = open(&args.a, None)?;
+    let new = open(&args.b, None)?;
+    let comparison = Comparison::of_files(&old, &new, args.showing.secrets());
     if comparison.is_same() {
         say("No differences.");
         return Ok(Done::Cleanly);
     }
-    let bytes = [String::new(), format!("{} in all", text::count(comparison.differing_bytes, "differing byte"))];
-    let lines = comparison
-        .fields
-        .iter()
-        .map(ToString::to_string)
-        .chain(bytes)
-        .chain(comparison.rows.iter().map(ToString::to_string));
-    terminal::print_lines(lines).map(|()| Done::WithFindings)
+    terminal::print_lines(&comparison.fields)?;
+    terminal::print_line("")?;
+    terminal::print_line(format!("{} in all", text::count(comparison.differing_bytes, "differing byte")))?;
+    terminal::print_lines(&comparison.rows)?;
+    Ok(Done::WithFindings)
 }
 
 pub(super) fn repair(args: &args::Repair) -> Result<(), Error> {
     let mut loaded = open_aloud(&args.input)?;
-    let applied;
-    (loaded.image, applied) = repair::mend_all(&loaded.image);
+    let (mended, applied) = repair::mend_all(&loaded.image);
+    loaded.image = mended;
     let format = format_for(&args.output, &args.saving, Some(loaded.format))?;
     save(&loaded, &args.output, format, &args.saving)?;
-    let lines =
-        applied.iter().filter_map(|finding| Some(format!("{}: {}", finding.code(), finding.repair.as_ref()?.label)));
-    if is_stream(&args.output) {
-        lines.for_each(say)
-    } else {
-        terminal::print_lines(lines)?
+    for finding in &applied {
+        let Some(repair) = &finding.repair else { continue };
+        let line = format!("{}: {}", finding.code(), repair.label);
+        // Standard output may be taken by the file itself.
+        if is_stream(&args.output) {
+            say(line);
+        } else {
+            terminal::print_line(line)?;
+        }
     }
     if applied.is_empty() {
         say("Nothing was repaired.");
     }
-    Analysis::of(&loaded.image)
-        .errors()
-        .for_each(|error| say(format!("No clear repair for {}: {}", error.code(), error.text)));
+    for error in Analysis::of(&loaded.image).errors() {
+        say(format!("No clear repair for {}: {}", error.code(), error.text));
+    }
     Ok(())
 }
 
 pub(super) fn report(args: &args::Report) -> Result<(), Error> {
-    let report = Report::of_file(open(&args.input.file, args.input.layout)?);
-    write_out(&args.output, &report.export(Style::for_path(&args.output), args.showing.secrets()))
+    let loaded = open(&args.input.file, args.input.layout)?;
+    let style = Style::for_path(&args.output);
+    let exported = Report::of_file(loaded).export(style, args.showing.secrets());
+    write_out(&args.output, &exported)
 }
 
 pub(super) fn chips() -> Result<(), Error> {
-    terminal::print_lines(
-        CHIPS
-            .iter()
-            .map(|chip| format!("{:<26} {:<15} {:>5} bytes", chip.name, chip.layout().name(), factory::capacity(chip))),
-    )
+    let lines = CHIPS.iter().map(|chip| {
+        let capacity = factory::capacity(chip);
+        format!("{:<26} {:<15} {capacity:>5} bytes", chip.name, chip.layout().name())
+    });
+    terminal::print_lines(lines)
 }

@@ -2,8 +2,10 @@
 
 mod args;
 mod batch;
+mod desk;
 mod error;
 mod files;
+mod perform;
 mod tags;
 mod terminal;
 
@@ -32,7 +34,9 @@ pub fn run() -> ExitCode {
         Ok(done) => ExitCode::from(done as u8),
         Err(error) => {
             terminal::say(&error);
-            error.hints().iter().for_each(terminal::say);
+            for hint in error.hints() {
+                terminal::say(hint);
+            }
             ExitCode::from(NOT_DONE)
         }
     }
@@ -43,25 +47,27 @@ fn dispatch(command: Command, matches: &clap::ArgMatches) -> Result<Done, Error>
         Command::Inspect(args) => return files::inspect(&args),
         Command::Diff(args) => return files::diff(&args),
         Command::Read(args) => return tags::read(&args),
-        Command::Encode(args) => files::encode(&args, matches.subcommand_matches("encode").unwrap_or(matches)),
-        Command::Convert(args) => files::convert(&args),
-        Command::Repair(args) => files::repair(&args),
-        Command::Report(args) => files::report(&args),
-        Command::Chips => files::chips(),
-        Command::Readers(args) => tags::readers(&args),
-        Command::Write(args) => tags::write(&args),
-        Command::Erase(args) => tags::erase(&args),
-        Command::Lock(args) => tags::lock(&args),
-        Command::Password(command) => tags::password(&command),
-        Command::History => tags::history(),
-        Command::Restore(args) => tags::restore(&args),
-        Command::Batch(args) => batch::run(&args),
-        Command::Completions { shell } => terminal::print(|out| {
-            let mut script = Vec::new();
-            clap_complete::generate(shell, &mut Cli::command(), "tagscope-cli", &mut script);
-            out.write_all(&script)
-        }),
-        Command::Manual { folder } => clap_mangen::generate_to(Cli::command(), folder).map_err(Error::Output),
+        Command::Encode(args) => files::encode(&args, matches.subcommand_matches("encode").unwrap_or(matches))?,
+        Command::Convert(args) => files::convert(&args)?,
+        Command::Repair(args) => files::repair(&args)?,
+        Command::Report(args) => files::report(&args)?,
+        Command::Chips => files::chips()?,
+        Command::Readers(args) => tags::readers(&args)?,
+        Command::Write(args) => tags::write(&args)?,
+        Command::Erase(args) => tags::erase(&args)?,
+        Command::Lock(args) => tags::lock(&args)?,
+        Command::Password(command) => tags::password(&command)?,
+        Command::History => tags::history()?,
+        Command::Restore(args) => tags::restore(&args)?,
+        Command::Batch(args) => batch::run(&args)?,
+        Command::Completions { shell } => print_completions(shell)?,
+        Command::Manual { folder } => clap_mangen::generate_to(Cli::command(), folder).map_err(Error::Output)?,
     }
-    .map(|()| Done::Cleanly)
+    Ok(Done::Cleanly)
+}
+
+fn print_completions(shell: clap_complete::Shell) -> Result<(), Error> {
+    let mut script = Vec::new();
+    clap_complete::generate(shell, &mut Cli::command(), "tagscope-cli", &mut script);
+    terminal::print(|out| out.write_all(&script))
 }

@@ -1,7 +1,7 @@
 //! Printing. Results go to standard output and all else to standard error, and no text from a tag acts on either.
 
 use std::fmt::Display;
-use std::io::{self, BufWriter, Write};
+use std::io::{self, BufWriter, IsTerminal, Write};
 
 use indicatif::{ProgressBar, ProgressStyle};
 
@@ -9,17 +9,31 @@ use super::Error;
 use crate::field::text;
 use crate::reader::{Exchange, Observer, Remark};
 
+const RED: &str = "\x1b[31m";
+const PLAIN: &str = "\x1b[0m";
+
 pub(super) fn print(write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<(), Error> {
     let mut out = BufWriter::new(io::stdout().lock());
-    match write(&mut out).and_then(|()| out.flush()) {
+    let written = write(&mut out).and_then(|()| out.flush());
+    match written {
         // Whoever reads, such as `head`, has seen enough.
-        Err(error) if error.kind() != io::ErrorKind::BrokenPipe => Err(Error::Output(error)),
-        _ => Ok(()),
+        Err(error) if error.kind() == io::ErrorKind::BrokenPipe => Ok(()),
+        other => other.map_err(Error::Output),
     }
 }
 
 pub(super) fn print_lines(lines: impl IntoIterator<Item = impl Display>) -> Result<(), Error> {
-    print(|out| lines.into_iter().try_for_each(|line| writeln!(out, "{}", text::visible(line.to_string().trim_end()))))
+    print(|out| {
+        for line in lines {
+            let line = line.to_string();
+            writeln!(out, "{}", text::visible(line.trim_end()))?;
+        }
+        Ok(())
+    })
+}
+
+pub(super) fn print_line(line: impl Display) -> Result<(), Error> {
+    print_lines([line])
 }
 
 pub(super) fn say(line: impl Display) {
@@ -29,10 +43,9 @@ pub(super) fn say(line: impl Display) {
 
 /// The text in red, where that can be seen.
 pub(super) fn print_alarm(line: &str) -> Result<(), Error> {
-    let is_coloured =
-        io::IsTerminal::is_terminal(&io::stdout()) && std::env::var_os("NO_COLOR").is_none() && !cfg!(windows);
-    let (on, off) = if is_coloured { ("\x1b[31m", "\x1b[0m") } else { ("", "") };
-    print(|out| writeln!(out, "{on}{}{off}", text::visible(line)))
+    let line = text::visible(line);
+    let is_coloured = io::stdout().is_terminal() && std::env::var_os("NO_COLOR").is_none() && !cfg!(windows);
+    if is_coloured { print(|out| writeln!(out, "{RED}{line}{PLAIN}")) } else { print(|out| writeln!(out, "{line}")) }
 }
 
 /// Shows a job's APDUs, or else its progress where standard error is a terminal.
@@ -62,20 +75,24 @@ impl Observer for Watcher {
     }
 
     fn progress(&mut self, done: usize, total: usize) {
-        if !self.traces {
-            let style = || {
-                ProgressStyle::with_template("Writing {bar:40} {pos}/{len}")
-                    .unwrap_or_else(|_| ProgressStyle::default_bar())
-            };
-            self.bar
-                .get_or_insert_with(|| ProgressBar::new(total as u64).with_style(style()))
-                .set_position(done as u64);
+        if self.traces {
+            return;
         }
+        let bar = self.bar.get_or_insert_with(|| progress_bar(total));
+        bar.set_position(done as u64);
     }
 }
 
 impl Drop for Watcher {
     fn drop(&mut self) {
-        self.bar.iter().for_each(ProgressBar::finish_and_clear);
+        if let Some(bar) = &self.bar {
+            bar.finish_and_clear();
+        }
     }
+}
+
+fn progress_bar(total: usize) -> ProgressBar {
+    let style = ProgressStyle::with_template("Writing {bar:40} {pos}/{len}");
+    let style = style.unwrap_or_else(|_| ProgressStyle::default_bar());
+    ProgressBar::new(total as u64).with_style(style)
 }
