@@ -32,7 +32,8 @@ impl Inspection {
     ///
     /// If the file itself is broken, ambiguous, or larger than 16 MiB. A fault in the tag is a [`Finding`] instead.
     pub fn of_file(contents: &[u8]) -> Result<Self, Error> {
-        file::load(contents.to_vec(), None).map(|loaded| Self::new(loaded.placed())).map_err(Error)
+        let loaded = file::load(contents.to_vec(), None).map_err(Error)?;
+        Ok(Self::new(loaded.placed()))
     }
 
     /// Decodes a bare NDEF message. Any bytes will do: faults become findings, and the rest is salvaged.

@@ -2,11 +2,16 @@
 
 pub mod invariants;
 
+use crate::field::{Findings, View};
+use crate::ndef;
+
 #[cfg(all(feature = "gui", feature = "instruments"))]
 pub use crate::gui::headless::Headless;
 
 /// Decodes a message into its records, findings and full field tree, and gives the number of records.
 pub fn decode_tree(message: &[u8]) -> usize {
-    let decoded = crate::ndef::decode(crate::field::View::whole(message), &mut Default::default());
-    std::hint::black_box(&decoded).1.entries.len()
+    let mut findings = Findings::default();
+    let decoded = ndef::decode(View::whole(message), &mut findings);
+    let (_tree, records) = std::hint::black_box(&decoded);
+    records.entries.len()
 }
