@@ -40,9 +40,15 @@ fn keystroke_with_records(bencher: Bencher, records: usize) {
 }
 
 fn main() {
+    const TAPS: usize = 11;
     divan::main();
-    let tap = |_| Headless::new(tempfile::tempdir().expect("a scratch folder").path().into()).tap();
-    let mut taps: Vec<_> = (0..11).map(tap).collect();
+    let mut taps = Vec::new();
+    for _ in 0..TAPS {
+        let home = tempfile::tempdir().expect("a scratch folder");
+        let mut window = Headless::new(home.path().into());
+        taps.push(window.tap());
+    }
     taps.sort();
-    println!("NTAG215 placed: message on screen after {:.0?}, all of it after {:.0?}", taps[5].0, taps[5].1);
+    let (to_message, to_all) = taps[TAPS / 2];
+    println!("NTAG215 placed: message on screen after {to_message:.0?}, all of it after {to_all:.0?}");
 }

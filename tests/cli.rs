@@ -8,7 +8,9 @@ use common::run;
 
 fn folder_with(files: &[(&str, &[u8])]) -> tempfile::TempDir {
     let folder = tempfile::tempdir().expect("a scratch folder");
-    files.iter().for_each(|(name, bytes)| fs::write(folder.path().join(name), bytes).expect("a scratch file"));
+    for (name, bytes) in files {
+        fs::write(folder.path().join(name), bytes).expect("a scratch file");
+    }
     folder
 }
 

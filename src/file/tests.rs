@@ -18,7 +18,9 @@ fn loaded(text: &str) -> Loaded {
 }
 
 fn with_hole(mut image: Image, hole: std::ops::Range<usize>) -> Image {
-    hole.for_each(|offset| image.memory.set(offset, None));
+    for offset in hole {
+        image.memory.set(offset, None);
+    }
     image
 }
 
@@ -302,7 +304,9 @@ proptest! {
     ) {
         let image = altered(if is_classic { "Mini" } else { "NTAG213" }, 0, "");
         let mut file = export(&image, None, Format::WRITABLE[format].0, None, None).map_or(vec![0], |file| file.bytes);
-        damage.into_iter().for_each(|(at, byte)| *at.get_mut(&mut file) = byte);
+        for (at, byte) in damage {
+            *at.get_mut(&mut file) = byte;
+        }
         invariants::file(&file);
     }
 }
