@@ -174,16 +174,6 @@ impl Form {
         Input::line("ID", &mut self.id, "optional").checked(problem)
     }
 
-    pub fn has_problem(&self) -> bool {
-        if !self.is_edited() {
-            return false;
-        }
-        // Inputs borrow what they edit, so they are taken from a copy.
-        let mut content = self.content.clone();
-        content.inputs().iter().any(|input| input.problem.is_some())
-    }
-
-    /// Each mistake, after the label of its input.
     fn problems(&mut self) -> Vec<String> {
         let mut problems = Vec::new();
         if let Some(problem) = self.id_input().problem {

@@ -114,7 +114,7 @@ fn compatible_chips_are_known_by_their_own_versions() {
 fn the_lowest_bit_of_each_half_of_an_early_lock_byte_locks_no_page() {
     for chip in ["NTAG203", "Ultralight C"] {
         let locked = |bits| Analysis::of(&altered(chip, 160, bits)).locked;
-        assert_eq!((locked("11 FF"), locked("28")), (Default::default(), (96..128).into()), "{chip}");
+        assert_eq!((locked("11 FF"), locked("28")), (field::Ranges::default(), (96..128).into()), "{chip}");
     }
 }
 

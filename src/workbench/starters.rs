@@ -3,7 +3,10 @@
 use super::document::Document;
 use crate::file::{self, FileError};
 use crate::ndef::form::{Content, Forms};
+use crate::ndef::types::poster::Poster;
 use crate::ndef::types::uri::Uri;
+use crate::ndef::types::vcard::Contact;
+use crate::ndef::types::wifi::Wifi;
 use crate::tag::Chip;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -31,9 +34,9 @@ impl Starter {
         let (records, chip) = match self {
             Self::Link => (vec![link], "NTAG213"),
             // Android takes the contact, which must come first; an iPhone ignores it and takes the link.
-            Self::BusinessCard => (vec![Content::Contact(Default::default()), link], "NTAG215"),
-            Self::Wifi => (vec![Content::Wifi(Default::default())], "NTAG213"),
-            Self::Poster => (vec![Content::Poster(Default::default())], "NTAG213"),
+            Self::BusinessCard => (vec![Content::Contact(Contact::default()), link], "NTAG215"),
+            Self::Wifi => (vec![Content::Wifi(Wifi::default())], "NTAG213"),
+            Self::Poster => (vec![Content::Poster(Poster::default())], "NTAG213"),
         };
         Document::design(self.name(), Forms::of(records), Chip::named(chip))
     }

@@ -8,7 +8,7 @@ use crate::gui::theme::Palette;
 use crate::gui::widgets;
 use crate::gui::wishes::Wishes;
 use crate::tag::chip::CHIPS;
-use crate::tag::{Chip, Layout, factory};
+use crate::tag::{Chip, factory};
 use crate::workbench::document::Edit;
 
 const LABEL_WIDTH: f32 = 56.0;
@@ -18,7 +18,7 @@ pub(in crate::gui) fn chip_choice(ui: &mut Ui, chosen: &mut Option<&'static Chip
     let menu = ComboBox::from_id_salt("chip").height(360.0).selected_text(name).show_ui(ui, |ui| {
         ui.style_mut().wrap_mode = Some(egui::TextWrapMode::Extend);
         ui.selectable_value(chosen, None, "Any chip");
-        for chip in CHIPS.iter().filter(|chip| chip.layout() != Layout::Type1) {
+        for chip in CHIPS.iter().filter(|chip| chip.layout().is_writable()) {
             ui.selectable_value(chosen, Some(chip), format!("{} ({} bytes)", chip.name, factory::capacity(chip)));
         }
     });

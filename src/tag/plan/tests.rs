@@ -28,11 +28,9 @@ fn cut_everywhere(start: &Image, new: &[u8]) -> usize {
             start.chip_name()
         );
         let mut resumed = tag.clone();
-        Plan::new(&tag, &write(new))
-            .unwrap()
-            .steps
-            .iter()
-            .for_each(|step| resumed.memory.write(step.offset, &step.data));
+        for step in Plan::new(&tag, &write(new)).unwrap().steps {
+            resumed.memory.write(step.offset, &step.data);
+        }
         assert_eq!(Analysis::of(&resumed).message.as_deref(), Some(new));
         tag.memory.write(step.offset, &step.data);
     }
@@ -94,7 +92,9 @@ fn neighbours_stay_unless_wiped() {
 fn each_obstacle_is_refused_before_any_step() {
     let long = link(&format!("https://a.io/{}", "x".repeat(127)));
     let mut hidden = altered("NTAG213", 0, "");
-    (40..180).for_each(|offset| hidden.memory.set(offset, None));
+    for offset in 40..180 {
+        hidden.memory.set(offset, None);
+    }
     let table = [
         (altered("Ultralight", 0, ""), "has 137 bytes, but this tag holds 46. It fits on NTAG213"),
         (altered("NTAG212", 14, "6D"), "this tag holds 121"),
@@ -203,7 +203,8 @@ fn a_sector_directory_that_is_damaged_or_in_use_is_not_written_over_unasked() {
 #[test]
 fn an_unknown_chip_is_not_formatted_and_is_probed_before_it_is_emptied() {
     let unknown = |mut image: Image| {
-        (image.chip, image.facts) = (None, Default::default());
+        image.chip = None;
+        image.facts.clear();
         image.memory.resize(120);
         image
     };

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::identity::{has_lasting_uid, is_same_tag};
 use crate::reader::Credentials;
 use crate::reader::worker::Reading;
-use crate::tag::Layout;
+use crate::tag::Opener;
 use crate::workbench::input;
 
 /// A field for a secret, as a dialog shows it.
@@ -27,7 +27,7 @@ pub(crate) struct Keyring {
 
 impl Keyring {
     fn takes_keys(&self) -> bool {
-        self.tag.as_ref().is_some_and(|tag| tag.image.layout == Layout::Classic)
+        self.tag.as_ref().is_some_and(|tag| tag.image.opened_with() == Opener::SectorKeys)
     }
 
     pub fn field(&self) -> SecretField<'_> {

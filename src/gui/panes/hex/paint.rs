@@ -86,6 +86,7 @@ impl RowPainter<'_> {
             return;
         }
         let cells = self.grid.cells;
+        let column = index % cells;
         let inner = cell.shrink(stroke.width);
         let edge = |edge: Rect, neighbour: Option<usize>| {
             if !neighbour.is_some_and(|neighbour| region.contains(neighbour)) {
@@ -94,8 +95,8 @@ impl RowPainter<'_> {
         };
         edge(cell.with_max_y(inner.top()), offset.checked_sub(cells));
         edge(cell.with_min_y(inner.bottom()), Some(offset + cells));
-        edge(cell.with_max_x(inner.left()), (index % cells > 0).then(|| offset - 1));
-        edge(cell.with_min_x(inner.right()), (index % cells < cells - 1).then_some(offset + 1));
+        edge(cell.with_max_x(inner.left()), (column > 0).then(|| offset - 1));
+        edge(cell.with_min_x(inner.right()), (column + 1 < cells).then_some(offset + 1));
     }
 }
 

@@ -92,8 +92,8 @@ impl Game {
             condemned: Vec::new(),
             tally: BTreeMap::new(),
         };
-        for number in 0..2 {
-            fs::write(game.path(number), dump::write(&tags[number])).unwrap();
+        for (number, tag) in tags[..2].iter().enumerate() {
+            fs::write(game.path(number), dump::write(tag)).unwrap();
         }
         game
     }
