@@ -17,7 +17,7 @@ pub(crate) use glossary::explain;
 pub(crate) use ranges::Ranges;
 pub(crate) use view::{Gathered, View};
 
-/// Most labels and many values are constants, and a tree is rebuilt on every keystroke.
+/// Most labels and many values are constants, which then cost no allocation.
 pub(crate) type Label = Cow<'static, str>;
 
 /// What a byte is for. The hex views tint by it.
@@ -136,6 +136,18 @@ impl Field {
         self
     }
 
+    /// Moves the field and its parts to another place in memory.
+    pub(crate) fn shift(&mut self, distance: isize) {
+        self.ranges.shift(distance);
+        for child in &mut self.children {
+            if child.children.is_empty() {
+                child.ranges.shift(distance);
+            } else {
+                child.shift(distance);
+            }
+        }
+    }
+
     /// The value as a view shows it.
     pub(crate) fn shown(&self, secrets: Secrets) -> &str {
         if self.secret && secrets == Secrets::Hidden { "(hidden)" } else { &self.value }
@@ -185,10 +197,20 @@ pub(crate) fn uncovered(fields: &[Field], whole: &Ranges) -> Ranges {
     whole.without(&covered)
 }
 
-/// The bytes of every key and password in a tree.
-pub(crate) fn secret_ranges(fields: &[Field]) -> Ranges {
+/// Calls `visit` with every field that has a byte in `wanted`, parents first.
+fn walk_within<'a>(fields: &'a [Field], wanted: &Ranges, visit: &mut impl FnMut(&'a Field)) {
+    for field in fields {
+        if field.ranges.as_slice().iter().any(|range| wanted.overlaps(range)) {
+            visit(field);
+            walk_within(&field.children, wanted, visit);
+        }
+    }
+}
+
+/// The bytes of every key and password that has a byte in `wanted`.
+pub(crate) fn secret_ranges(fields: &[Field], wanted: &Ranges) -> Ranges {
     let mut secrets = Vec::new();
-    walk(fields, &mut |field, _| {
+    walk_within(fields, wanted, &mut |field| {
         if field.secret {
             secrets.push(&field.ranges);
         }
@@ -196,16 +218,14 @@ pub(crate) fn secret_ranges(fields: &[Field]) -> Ranges {
     Ranges::union(secrets)
 }
 
-/// The role of each of `len` bytes.
-pub(crate) fn roles(fields: &[Field], len: usize) -> Vec<Role> {
-    let mut roles = vec![Role::Unused; len];
-    walk(fields, &mut |field, _| {
-        if !field.children.is_empty() {
-            return;
-        }
-        for range in field.ranges.iter() {
-            if let Some(covered) = roles.get_mut(range) {
-                covered.fill(field.role);
+/// The role of each byte in `wanted`, by its offset.
+pub(crate) fn roles(fields: &[Field], wanted: &Ranges) -> Vec<Role> {
+    let end = wanted.end().unwrap_or(0);
+    let mut roles = vec![Role::Unused; end];
+    walk_within(fields, wanted, &mut |field| {
+        if field.children.is_empty() {
+            for range in field.ranges.iter() {
+                roles[range.start.min(end)..range.end.min(end)].fill(field.role);
             }
         }
     });

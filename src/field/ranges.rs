@@ -32,6 +32,12 @@ impl Ranges {
         ranges
     }
 
+    pub(crate) fn shift(&mut self, distance: isize) {
+        for range in &mut self.0 {
+            *range = range.start.wrapping_add_signed(distance)..range.end.wrapping_add_signed(distance);
+        }
+    }
+
     pub(crate) fn as_slice(&self) -> &[Range<usize>] {
         &self.0
     }

@@ -31,6 +31,8 @@ pub(crate) fn check_image(image: &Image) -> Analysis {
         if field.children.is_empty() {
             leaves.push(&field.ranges);
         }
+        // Searches for keys pass over a field that lies elsewhere, and so over its parts.
+        assert!(field.children.iter().all(|child| child.ranges.without(&field.ranges).is_empty()), "{field:?}");
     });
     assert_eq!(Ranges::union(leaves), Ranges::from(0..image.memory.len()), "{:#?}", analysis.tree);
     for finding in &analysis.findings {

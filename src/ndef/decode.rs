@@ -6,7 +6,7 @@ use smallvec::SmallVec;
 
 use super::bounds::{self, Sequel};
 use super::frame::{CHUNKED, END, Frame};
-use super::{Record, Tnf, rules, types};
+use super::{Record, Salvage, Tnf, rules, types};
 use crate::field::{Code, Field, Finding, Findings, Fix, Gathered, Ranges, Role, View, text};
 
 const MOST_RECORDS: usize = 10_000;
@@ -36,6 +36,8 @@ pub(crate) struct Entry {
     pub summary: String,
     /// The message inside a Smart Poster or a handover record.
     pub inner: Option<Message>,
+    /// Decoding it gave this entry and its field, and did nothing else.
+    pub(super) stands_alone: bool,
 }
 
 /// The record whose payload is being decoded as a message. It gives local types their meaning.
@@ -54,10 +56,17 @@ pub(crate) struct Decoder<'a> {
     android_fault: Option<Code>,
     records_left: usize,
     items_left: usize,
+    salvage: Salvage,
 }
 
 pub(crate) fn decode(bytes: View<'_>, findings: &mut Findings) -> (Vec<Field>, Message) {
+    decode_again(bytes, findings, Salvage::default())
+}
+
+/// Gives what [`decode`] would, but takes the records that have not changed from `salvage`.
+pub(crate) fn decode_again(bytes: View<'_>, findings: &mut Findings, salvage: Salvage) -> (Vec<Field>, Message) {
     let mut decoder = Decoder {
+        salvage,
         findings,
         path: SmallVec::new(),
         parent: Parent::None,
@@ -121,8 +130,10 @@ impl Decoder<'_> {
     }
 
     fn records(&mut self, bytes: View<'_>) -> (Vec<Field>, Vec<Entry>) {
-        let mut fields = Vec::new();
-        let mut entries = Vec::new();
+        // Only the outermost message gets it.
+        let mut salvage = std::mem::take(&mut self.salvage);
+        let mut fields = Vec::with_capacity(salvage.len());
+        let mut entries = Vec::with_capacity(salvage.len());
         let mut rest = bytes;
         while !rest.is_empty() {
             let start = bytes.len() - rest.len();
@@ -139,10 +150,11 @@ impl Decoder<'_> {
             }
             let span = start..bytes.len() - rest.len();
             self.path.push(entries.len());
-            let (field, entry) = self.record(&chunks, bytes.slice(span.clone()), span);
+            let whole = bytes.slice(span.clone());
+            let (field, entry) = salvage.next(whole).unwrap_or_else(|| self.record(&chunks, whole, span.clone()));
             self.path.pop();
             fields.push(field);
-            entries.push(entry);
+            entries.push(Entry { span, ..entry });
             if bounds::check_end(last, bytes, rest, self) == Sequel::StrayBytes {
                 fields.push(rest.data_field("Bytes after the message", Role::Unused));
                 break;
@@ -170,6 +182,8 @@ impl Decoder<'_> {
 
     fn record(&mut self, chunks: &[Frame<'_>], whole: View<'_>, span: Range<usize>) -> (Field, Entry) {
         let head = &chunks[0];
+        let findings_before = self.findings.0.len();
+        let items_before = self.items_left;
         let mut joined = Gathered::default();
         let payload = if chunks.len() == 1 {
             head.payload
@@ -196,7 +210,9 @@ impl Decoder<'_> {
         let number = self.path.last().map_or(1, |index| index + 1);
         let value = if decoded.summary.is_empty() { decoded.type_name.to_owned() } else { decoded.summary.clone() };
         let field = whole.field(format!("Record {number}"), value, Role::Payload).with(children);
+        let left_no_trace = self.findings.0.len() == findings_before && self.items_left == items_before;
         let entry = Entry {
+            stands_alone: left_no_trace && self.items_left > 0 && decoded.inner.is_none(),
             record,
             span,
             ranges: field.ranges.clone(),

@@ -2,11 +2,13 @@
 
 mod data;
 mod input;
+mod rendering;
 
 use std::sync::Arc;
 
 pub(crate) use data::Data;
 pub(crate) use input::{Choice, Control, Input, choice};
+pub(crate) use rendering::Rendering;
 
 use super::frame::LONGEST_NAME;
 use super::types::app::App;
@@ -236,12 +238,6 @@ impl Forms {
 
     /// The mistakes in the forms that were edited, each with its record and input.
     pub fn problems(&mut self) -> Vec<String> {
-        let mut problems = Vec::new();
-        for (index, form) in self.records.iter_mut().enumerate() {
-            for problem in form.problems() {
-                problems.push(format!("Record {} › {problem}", index + 1));
-            }
-        }
-        problems
+        Rendering::of(self).problems()
     }
 }

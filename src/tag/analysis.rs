@@ -7,7 +7,7 @@ use super::{Image, Slot};
 use crate::field::{self, Code, Field, Finding, Gathered, Ranges, Severity};
 use crate::ndef::phone::Preview;
 use crate::ndef::types::wifi;
-use crate::ndef::{Entry, Message};
+use crate::ndef::{Entry, Message, Salvage};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) enum State {
@@ -86,7 +86,13 @@ pub(crate) struct Analysis {
 
 impl Analysis {
     pub fn of(image: &Image) -> Self {
-        let mut survey = Survey::new(image);
+        Self::default().redone_for(image)
+    }
+
+    /// The analysis of `image`, made from this one's records as far as they are the same.
+    pub fn redone_for(self, image: &Image) -> Self {
+        let salvage = self.message.map(|message| Salvage::new(message, self.tree, self.records.entries));
+        let mut survey = Survey::new(image, salvage.unwrap_or_default());
         image.layout.family().decode(&mut survey);
         survey.finish()
     }
@@ -115,13 +121,18 @@ impl Analysis {
     /// Every byte that is or may be a key or a password: those in the tree, a Wi-Fi key among leftovers, and those
     /// that the family suspects.
     pub fn secrets(&self, image: &Image) -> Ranges {
+        self.secrets_in(image, &(0..image.memory.len()).into())
+    }
+
+    /// At least those [`Self::secrets`] that lie in `wanted`.
+    pub fn secrets_in(&self, image: &Image, wanted: &Ranges) -> Ranges {
         let guarded: Ranges = self.guards.iter().map(|guarded| guarded.range.clone()).collect();
         let data = Ranges::from(0..image.memory.len()).without(&guarded).without(&self.message_place);
         let gathered = Gathered::from_memory(image.memory.zero_filled(), &data);
         let bytes = gathered.view();
         let stray: Vec<_> = wifi::stray_keys(&bytes).map(|key| bytes.slice(key).ranges()).collect();
         let suspected = image.layout.family().possible_secrets(image, &guarded);
-        let declared = field::secret_ranges(&self.tree);
+        let declared = field::secret_ranges(&self.tree, wanted);
         Ranges::union(stray.iter().chain([&declared, &suspected]))
     }
 

@@ -62,22 +62,25 @@ pub(crate) fn mend_all(image: &Image) -> (Image, Vec<Finding>) {
 }
 
 impl Analysis {
-    /// An analysis that keeps only the repairs that hold. Trials are rationed by size, to keep a keystroke quick.
     pub fn with_tried_repairs(image: &Image) -> Self {
+        Self::of(image).try_repairs(image)
+    }
+
+    /// Keeps only the repairs that hold. Trials are rationed by size, to keep a keystroke quick.
+    pub fn try_repairs(mut self, image: &Image) -> Self {
         const BYTES_DECODED: usize = 65_536;
-        let mut analysis = Self::of(image);
         let mut trials_left = (BYTES_DECODED / image.memory.len().max(1)).clamp(2, 32);
-        for index in 0..analysis.findings.len() {
-            let finding = &analysis.findings[index];
+        for index in 0..self.findings.len() {
+            let finding = &self.findings[index];
             if finding.repair.is_none() {
                 continue;
             }
-            let holds = trials_left > 0 && mend(image, &analysis, finding).is_some();
+            let holds = trials_left > 0 && mend(image, &self, finding).is_some();
             trials_left = trials_left.saturating_sub(1);
             if !holds {
-                analysis.findings[index].repair = None;
+                self.findings[index].repair = None;
             }
         }
-        analysis
+        self
     }
 }

@@ -6,8 +6,8 @@ use super::analysis::Guarded;
 use super::memory::onward;
 use super::{Analysis, Fact, Guard, Image, Memory, State, originality};
 use crate::field::{self, Code, Field, Finding, Findings, Fix, Gathered, Label, Ranges, Role, View, text};
-use crate::ndef;
 use crate::ndef::phone::{Obstacles, Preview};
+use crate::ndef::{self, Salvage};
 
 pub(crate) struct Survey<'a> {
     pub image: &'a Image,
@@ -15,16 +15,18 @@ pub(crate) struct Survey<'a> {
     pub findings: Findings,
     pub obstacles: Obstacles,
     pub out: Analysis,
+    salvage: Salvage,
 }
 
 impl<'a> Survey<'a> {
-    pub fn new(image: &'a Image) -> Self {
+    pub fn new(image: &'a Image, salvage: Salvage) -> Self {
         Self {
             image,
             memory: &image.memory,
             findings: Findings::default(),
             obstacles: Obstacles::default(),
             out: Analysis::default(),
+            salvage,
         }
     }
 
@@ -169,7 +171,7 @@ impl<'a> Survey<'a> {
         } else {
             self.out.state = State::Message;
         }
-        let (fields, records) = ndef::decode(bytes, &mut self.findings);
+        let (fields, records) = ndef::decode_again(bytes, &mut self.findings, std::mem::take(&mut self.salvage));
         self.out.records = records;
         fields
     }

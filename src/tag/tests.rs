@@ -142,7 +142,7 @@ fn every_field_has_an_explanation() {
         .iter()
         .map(|chip| holding(chip.name, &link("tel:1")))
         .chain(specimens().into_iter().map(|(_, message)| Image::message(message)));
-    for image in images.chain(faults().into_iter().map(|(_, image, ..)| image)) {
+    for image in images.chain(faults().into_iter().map(|fault| fault.image)) {
         let (tree, mut labels) = (Analysis::of(&image).tree, Vec::new());
         field::walk(&tree, &mut |field, depth| {
             labels.truncate(depth);
@@ -168,8 +168,16 @@ fn blank_unformatted_and_empty_are_plain_states() {
     }
 }
 
-/// Each fault, the byte that it points at, and whether its repair gives the link back.
-fn faults() -> Vec<(Code, Image, Option<usize>, bool)> {
+struct Fault {
+    code: Code,
+    image: Image,
+    /// The byte that it points at.
+    at: Option<usize>,
+    /// Whether its repair gives the link back.
+    mends: bool,
+}
+
+fn faults() -> Vec<Fault> {
     let record = "D1 01 05 'U' 04 'a.io'";
     let mut unread = altered("NTAG215", 0, "");
     unread.memory.set(22, None);
@@ -218,14 +226,14 @@ fn faults() -> Vec<(Code, Image, Option<usize>, bool)> {
     ];
     table
         .into_iter()
-        .map(|(code, image, at, mends)| (code, image, Some(at), mends))
-        .chain([(Code::SignatureInvalid, signed, None, false)])
+        .map(|(code, image, at, mends)| Fault { code, image, at: Some(at), mends })
+        .chain([Fault { code: Code::SignatureInvalid, image: signed, at: None, mends: false }])
         .collect()
 }
 
 #[test]
 fn each_fault_is_found_at_its_byte_and_repaired_where_the_intent_is_clear() {
-    for (code, image, at, mends) in faults() {
+    for Fault { code, image, at, mends } in faults() {
         let analysis = check_image(&image);
         let finding =
             analysis.findings.iter().find(|finding| finding.code == code).unwrap_or_else(|| panic!("no {code:?}"));
@@ -239,7 +247,7 @@ fn each_fault_is_found_at_its_byte_and_repaired_where_the_intent_is_clear() {
 fn every_finding_code_has_a_test_and_a_row_in_the_manual() {
     let tested: Vec<_> = faults()
         .into_iter()
-        .map(|(code, ..)| code)
+        .map(|fault| fault.code)
         .chain(crate::ndef::tests::faults().into_iter().map(|(code, ..)| code))
         .collect();
     assert_eq!(Code::ALL.iter().find(|code| !tested.contains(code)), None);

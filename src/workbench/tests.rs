@@ -2,7 +2,7 @@ use std::fs;
 
 use super::backups::{Backups, MOST_BACKUPS};
 use super::compare::Comparison;
-use super::document::{Document, Edit, Fingerprint};
+use super::document::{Document, Edit, Fingerprint, Rearrangement};
 use super::drafts::{self, Drafts, Recovery, Snapshot};
 use super::input::{self, Notation};
 use super::report::{Report, Style};
@@ -11,15 +11,16 @@ use super::write::Order;
 use super::{Folders, starters};
 use crate::field::{Secrets, text};
 use crate::file::{self, Format, Loaded};
-use crate::ndef::form::{Content, Forms};
+use crate::ndef::form::{Content, Form, Forms};
 use crate::ndef::tests::{bytes, link};
+use crate::ndef::types::text::Text;
 use crate::ndef::types::wifi::{Security, Wifi};
 use crate::reader::faulty::Faulty;
 use crate::reader::tests::{ACR122U, held, lift_at_write, write};
 use crate::reader::{Credentials, Failure};
 use crate::tag::plan::{Consent, Job};
-use crate::tag::tests::{altered, blank, holding, patched};
-use crate::tag::{Chip, Fact, Image};
+use crate::tag::tests::{Dice, altered, blank, holding, patched};
+use crate::tag::{Analysis, Chip, Fact, Image};
 
 fn scratch() -> (tempfile::TempDir, Folders) {
     let folder = tempfile::tempdir().unwrap();
@@ -245,5 +246,29 @@ fn addresses_searches_and_copies_are_read_as_people_type_them() {
     for notation in Notation::ALL.into_iter().filter(|notation| *notation != Notation::Text) {
         let pasted = file::load(notation.write(&image, &(23..32).into()).into(), None).unwrap();
         assert_eq!(pasted.image.memory.zero_filled(), link("https://a.io"), "{notation:?}");
+    }
+}
+
+#[test]
+fn what_is_redone_after_an_edit_is_what_a_fresh_start_gives() {
+    let specimens: Vec<_> = Content::blanks().into_iter().map(|(_, blank)| blank).collect();
+    for (seed, chip) in (0..).zip(["NTAG216", "Classic 4K", "Java Card 32K", "ST25DV16K"]) {
+        let mut dice = Dice(seed);
+        let mut records = vec![Content::Text(Text::english("shelf")); 6];
+        records.splice(3..3, specimens.iter().cloned());
+        let mut document = Document::design("Many", Forms::of(records), Chip::named(chip));
+        for step in 0..120 {
+            let index = dice.below(document.forms().records.len().max(1));
+            let form = Form::new(Content::Text(Text::english(&"x".repeat(dice.below(40)))));
+            document.apply(match dice.below(12) {
+                0 => Edit::Undo,
+                1 => Edit::Rearrange(index, Rearrangement::Down),
+                2 => Edit::Bytes { offset: 100 + dice.below(300), bytes: vec![dice.below(256) as u8] },
+                _ => Edit::Form { index, form: Box::new(form), name: format!("Step {step}") },
+            });
+            let fresh = Analysis::with_tried_repairs(document.image());
+            assert_eq!(format!("{:?}", document.analysis()), format!("{fresh:?}"), "{chip}, step {step}");
+            assert_eq!(document.mistakes(), document.forms().clone().problems(), "{chip}, step {step}");
+        }
     }
 }

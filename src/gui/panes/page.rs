@@ -1,7 +1,5 @@
 //! A document as the panes show it.
 
-use std::cell::OnceCell;
-
 use crate::field::{self, Field, Ranges, Role, Secrets, Severity};
 use crate::tag::{Analysis, Image, Row};
 use crate::workbench::desk::{Action, Stamp, Tab};
@@ -12,11 +10,11 @@ use crate::workbench::document::{Document, Edit};
 pub(super) struct Derived {
     stamp: Option<Stamp>,
     pub rows: Vec<Row>,
-    pub roles: Vec<Role>,
+    /// By offset, and right only outside the message. Going through every record would slow typing down.
+    pub outer_roles: Vec<Role>,
     pub changed: Ranges,
     /// The bytes that an error or a warning points at.
     pub faulty: Ranges,
-    secrets: OnceCell<Ranges>,
 }
 
 impl Derived {
@@ -27,16 +25,22 @@ impl Derived {
         }
         let document = &tab.document;
         let serious = document.analysis().findings.iter().filter(|finding| finding.severity() != Severity::Note);
+        let outside = Ranges::from(0..document.image().memory.len()).without(&whole_message(document));
         *self = Self {
             stamp: Some(tab.stamp()),
             rows: document.image().rows(),
-            roles: field::roles(&document.analysis().tree, document.image().memory.len()),
+            outer_roles: field::roles(&document.analysis().tree, &outside),
             changed: document.changed_bytes(),
             faulty: Ranges::union(serious.map(|finding| &finding.ranges)),
-            secrets: OnceCell::new(),
         };
         true
     }
+}
+
+/// The bytes of a message that was read to its end.
+pub(super) fn whole_message(document: &Document) -> Ranges {
+    let analysis = document.analysis();
+    if analysis.message.is_some() { analysis.message_place.clone() } else { Ranges::default() }
 }
 
 #[derive(Clone, Copy)]
@@ -61,10 +65,10 @@ impl<'a> Page<'a> {
         &self.analysis().tree
     }
 
-    /// The bytes that are not to be shown.
-    pub fn hidden(&self) -> Ranges {
+    /// The bytes that are not to be shown, at least as far as they lie in `wanted`.
+    pub fn hidden_in(&self, wanted: &Ranges) -> Ranges {
         match self.secrets {
-            Secrets::Hidden => self.derived.secrets.get_or_init(|| self.analysis().secrets(self.image())).clone(),
+            Secrets::Hidden => self.analysis().secrets_in(self.image(), wanted),
             Secrets::Shown => Ranges::default(),
         }
     }

@@ -64,8 +64,13 @@ pub(super) fn inert(cell: &str) -> String {
     if cell.trim_start().starts_with(['=', '+', '-', '@']) { format!("'{cell}") } else { cell }
 }
 
-/// The entries, and the part of `bytes` that they fill. A power cut can leave half of a last line after that.
-fn parse(bytes: &[u8]) -> Result<(Vec<Entry>, &[u8]), String> {
+struct Parsed<'a> {
+    entries: Vec<Entry>,
+    /// The bytes that they fill. A power cut can leave half of a last line after those.
+    whole: &'a [u8],
+}
+
+fn parse(bytes: &[u8]) -> Result<Parsed<'_>, String> {
     let mut reader = csv::ReaderBuilder::new().flexible(true).from_reader(bytes);
     if !bytes.is_empty() && !reader.headers().is_ok_and(|header| header.iter().eq(HEADER)) {
         return Err("it is not a batch log of this version. Choose another name".into());
@@ -82,9 +87,9 @@ fn parse(bytes: &[u8]) -> Result<(Vec<Entry>, &[u8]), String> {
             let line = position.line();
             return Err(format!("line {line} is damaged, perhaps by a spreadsheet. Correct or delete that line"));
         }
-        return Ok((entries, whole));
+        return Ok(Parsed { entries, whole });
     }
-    Ok((entries, bytes))
+    Ok(Parsed { entries, whole: bytes })
 }
 
 #[derive(Debug)]
@@ -103,7 +108,7 @@ impl Log {
         file.try_lock().map_err(|_| fail("another run, or a spreadsheet, has it open. Close that first".into()))?;
         let mut bytes = Vec::new();
         file.read_to_end(&mut bytes).map_err(|error| fail(error.to_string()))?;
-        let (mut entries, whole) = parse(&bytes).map_err(fail)?;
+        let Parsed { mut entries, whole } = parse(&bytes).map_err(fail)?;
         let mut log = Self { path: path.into(), file, entries: entries.len() };
         log.continue_after(whole).map_err(|error| fail(error.to_string()))?;
         if let Some(entry) = log.read_intent() {

@@ -18,7 +18,7 @@ pub(crate) use self::on_disk::{Exportable, Fingerprint, OnDisk, file_name};
 pub(crate) use self::raw_edits::RawEdits;
 use crate::field::{Ranges, text};
 use crate::file::{self, FileError, Format, Loaded, Source};
-use crate::ndef::form::{Content, Form, Forms};
+use crate::ndef::form::{Content, Form, Forms, Rendering};
 use crate::reader::worker::Reading;
 use crate::tag::{Analysis, Chip, Image, Layout, factory, recognise, repair};
 
@@ -50,6 +50,8 @@ pub(crate) struct Document {
     draft: Draft,
     analysis: Analysis,
     mistakes: Vec<String>,
+    /// What the forms came to at the last keystroke, until anything else changes them.
+    rendering: Option<Rendering>,
     /// The image as it was read or opened. Saving does not move it, because the tag still holds it.
     base: Image,
     /// `None` where there is nothing that the draft could be got back from.
@@ -73,6 +75,7 @@ impl Document {
             draft: Draft::new(contents, &analysis),
             analysis,
             mistakes: Vec::new(),
+            rendering: None,
             history: History::new(),
             revision: 0,
         }
@@ -236,11 +239,7 @@ impl Document {
 
     pub fn apply(&mut self, edit: Edit) {
         match edit {
-            Edit::Form { index, form, name } => self.change_forms(&name, |forms| {
-                if let Some(old) = forms.records.get_mut(index) {
-                    *old = *form;
-                }
-            }),
+            Edit::Form { index, form, name } => self.change_form(&name, index, *form),
             Edit::AddRecord(kind) => self.add_record(kind),
             Edit::Rearrange(index, how) => {
                 let name = format!("{} record {}", how.verb(), index + 1);
@@ -279,33 +278,58 @@ impl Document {
         self.history.record(name, &self.draft, size);
     }
 
-    fn refresh(&mut self) {
-        self.analysis = Analysis::with_tried_repairs(self.image());
-        self.mistakes = self.draft.forms.problems();
+    fn analyse(&mut self) {
+        let earlier = std::mem::take(&mut self.analysis);
+        self.analysis = earlier.redone_for(self.image()).try_repairs(self.image());
         self.revision += 1;
+    }
+
+    fn refresh(&mut self) {
+        self.analyse();
+        self.mistakes = self.draft.forms.problems();
+        self.rendering = None;
     }
 
     /// Takes new bytes, from which the forms follow.
     fn replace(&mut self, name: &str, contents: Contents) {
         self.record(name);
-        self.analysis = Analysis::with_tried_repairs(contents.shown());
+        self.draft.contents = contents.clone();
+        self.analyse();
         self.draft = Draft::new(contents, &self.analysis);
         self.mistakes.clear();
-        self.revision += 1;
+        self.rendering = None;
     }
 
-    /// Changes the forms, from which the bytes follow.
+    fn change_form(&mut self, name: &str, index: usize, form: Form) {
+        if index >= self.forms().records.len() {
+            return;
+        }
+        self.record(name);
+        let forms = &mut self.draft.forms;
+        let mut rendering = self.rendering.take().unwrap_or_else(|| Rendering::of(forms));
+        forms.records[index] = form;
+        rendering.redo(index, &mut forms.records[index]);
+        self.follow_forms(rendering);
+    }
+
     fn change_forms(&mut self, name: &str, change: impl FnOnce(&mut Forms)) {
         self.record(name);
         change(&mut self.draft.forms);
-        let message = self.draft.forms.encode();
+        let rendering = Rendering::of(&mut self.draft.forms);
+        self.follow_forms(rendering);
+    }
+
+    /// Makes the bytes follow from the forms.
+    fn follow_forms(&mut self, rendering: Rendering) {
         let target = self.contents().target;
         self.draft.contents = if self.is_design() && self.contents().is_design() {
-            Contents::design(message, target)
+            Contents::design(rendering.message(), target)
         } else {
-            self.draft.backdrop.holding(message, target)
+            self.draft.backdrop.holding(rendering.message(), target)
         };
-        self.refresh();
+        self.analyse();
+        self.mistakes = rendering.problems();
+        self.rendering = Some(rendering);
     }
 
     fn add_record(&mut self, kind: &str) {

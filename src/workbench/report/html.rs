@@ -49,7 +49,7 @@ fn findings(report: &Report, out: &mut dyn Write) -> io::Result<()> {
 
 fn memory(report: &Report, out: &mut dyn Write) -> io::Result<()> {
     let image = &report.image;
-    let roles = field::roles(&report.analysis.tree, image.memory.len());
+    let roles = field::roles(&report.analysis.tree, &(0..image.memory.len()).into());
     write!(out, "<p>")?;
     for role in Role::ALL.map(Role::name) {
         write!(out, "<span class=\"{role}\">{role}</span> ")?;

@@ -5,7 +5,7 @@ use std::ops::Range;
 use eframe::egui::{self, Color32, Rect, Sense, Stroke, StrokeKind, Ui, WidgetInfo};
 
 use crate::field::Role;
-use crate::gui::panes::page::Page;
+use crate::gui::panes::page::{Page, whole_message};
 use crate::gui::panes::selection::Selection;
 use crate::gui::theme::Palette;
 
@@ -47,10 +47,11 @@ struct Sample {
 
 fn sample(page: Page<'_>, offset: usize) -> Sample {
     let analysis = page.analysis();
-    let kind = match page.derived.roles[offset] {
-        Role::Unknown => Use::Unknown,
+    let kind = match page.derived.outer_roles.get(offset) {
+        _ if whole_message(page.document).contains(offset) => Use::Used,
+        Some(Role::Unknown) => Use::Unknown,
         _ if analysis.guard_at(offset).is_some() => Use::Reserved,
-        Role::Unused => Use::Free,
+        Some(Role::Unused) => Use::Free,
         _ => Use::Used,
     };
     Sample { kind, is_locked: analysis.locked.contains(offset) }

@@ -126,8 +126,10 @@ fn bytes(
     response: &Response,
 ) -> Range<usize> {
     let rows = &page.derived.rows;
-    let hidden = page.hidden();
+    let shown = grid.rows_in(viewport, rows.len());
+    let in_sight: Ranges = rows[shown.clone()].iter().filter_map(Row::bytes).collect();
     let cursor = selection.cursor;
+    let hidden = page.hidden_in(&Ranges::union([&in_sight, &cursor.into()]));
     response.widget_info(|| {
         let label = format!("Memory, {}: {}", page.image().place(cursor), hex_cell(page.image(), cursor, &hidden));
         WidgetInfo::labeled(egui::Role::Grid, true, label)
@@ -138,11 +140,10 @@ fn bytes(
         ui.scroll_to_rect(cell.expand2(vec2(0.0, ROW_HEIGHT)), None);
     }
     let cursor_column = response.has_focus().then_some(typist.column);
-    let painter = RowPainter { ui, page, grid, selection, hidden: &hidden, cursor_column };
-    let shown = grid.rows_in(viewport, rows.len());
-    for row in shown.clone() {
+    let roles = field::roles(page.tree(), &in_sight);
+    let painter = RowPainter { ui, page, grid, selection, hidden: &hidden, roles: &roles, cursor_column };
+    for row in shown {
         painter.row(row);
     }
-    let in_sight: Ranges = rows[shown].iter().filter_map(Row::bytes).collect();
     in_sight.start().unwrap_or(0)..in_sight.end().unwrap_or(0)
 }

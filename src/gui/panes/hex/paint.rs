@@ -16,6 +16,8 @@ pub(super) struct RowPainter<'a> {
     pub grid: &'a Grid,
     pub selection: &'a Selection,
     pub hidden: &'a Ranges,
+    /// By offset.
+    pub roles: &'a [Role],
     /// The column that has the cursor, while the view has the keyboard.
     pub cursor_column: Option<Column>,
 }
@@ -44,7 +46,7 @@ impl RowPainter<'_> {
         let selection = self.selection;
         let is_selected = selection.ranges.contains(offset);
         let cursor_column = self.cursor_column.filter(|_| offset == selection.cursor);
-        let tinted = palette.byte(self.page.derived.roles[offset]);
+        let tinted = palette.byte(self.roles[offset]);
         let highlighted = if is_selected {
             ByteColours { fill: palette.accent, ink: palette.on_fill }
         } else if selection.hover.contains(offset) {

@@ -5,7 +5,7 @@ mod rows;
 
 use eframe::egui::{self, Event, Key, Rect, Response, Sense, TextEdit, Ui, WidgetInfo, vec2};
 
-use self::rows::{Folding, Row};
+use self::rows::{Folding, Outline, Row};
 use super::page::Page;
 use super::selection::Selection;
 use crate::field;
@@ -35,11 +35,16 @@ impl State {
     }
 }
 
-/// What a person did to the row with this number.
-#[derive(Clone, Copy)]
+/// What a person did to a row.
 enum Move {
-    Select(usize),
-    Toggle(usize),
+    Select(Vec<usize>),
+    Toggle { path: Vec<usize>, was_open: bool },
+}
+
+impl Move {
+    fn toggle(row: &Row<'_>) -> Self {
+        Self::Toggle { path: row.path.clone(), was_open: row.is_open }
+    }
 }
 
 pub(super) fn show(ui: &mut Ui, page: Page<'_>, selection: &mut Selection, state: &mut State) {
@@ -48,31 +53,33 @@ pub(super) fn show(ui: &mut Ui, page: Page<'_>, selection: &mut Selection, state
     if selection.reveal.tree {
         state.folding.open_along(&selected[..selected.len().saturating_sub(1)]);
     }
-    let rows = rows::flatten(page.tree(), &state.folding, &state.filter, page.secrets);
-    if rows.is_empty() {
-        let is_filtered = !page.tree().is_empty();
-        return nothing(ui, if is_filtered { "No field matches. Shorten the filter." } else { "Nothing to show yet." });
-    }
-    let current = selected.last().and_then(|field| rows.iter().position(|row| std::ptr::eq(row.field, *field)));
     let frame = ui.available_rect_before_wrap();
     let whole = ui.interact(frame, page.id("tree"), Sense::focusable_noninteractive());
     whole.widget_info(|| {
         let spoken = selected.last().map(|field| format!(", {}: {}", field.label, field.shown(page.secrets)));
         WidgetInfo::labeled(egui::Role::Tree, true, format!("Structure tree{}", spoken.unwrap_or_default()))
     });
+    let filter = state.filter.trim().to_lowercase();
+    let outline = Outline {
+        tree: page.tree(),
+        folding: &state.folding,
+        filter: &filter,
+        secrets: page.secrets,
+        selected: selected.last().copied(),
+    };
     let mut moves = Vec::new();
     if whole.has_focus() {
         widgets::hold_arrows(ui, whole.id);
-        ui.input(|input| moves.extend(input.events.iter().filter_map(|event| key_move(event, &rows, current))));
+        ui.input(|input| moves.extend(input.events.iter().filter_map(|event| key_move(event, &outline))));
     }
-    let list = List { page, rows: &rows, current, whole: &whole };
+    let list = List { page, outline: &outline, whole: &whole };
     let area = egui::ScrollArea::vertical().id_salt("fields").auto_shrink(false);
     area.show_viewport(ui, |ui, viewport| list.show(ui, viewport, selection, &mut moves));
     widgets::focus_ring(ui, &whole, frame);
     for step in moves {
         match step {
-            Move::Select(row) => selection.select_field(page.tree(), rows::path_of(&rows, row)),
-            Move::Toggle(row) => state.folding.set(rows[row].key, !rows[row].is_open),
+            Move::Select(path) => selection.select_field(page.tree(), path),
+            Move::Toggle { path, was_open } => state.folding.set(&field::along(page.tree(), &path), !was_open),
         }
         ui.ctx().request_repaint();
     }
@@ -94,35 +101,39 @@ fn filter_bar(ui: &mut Ui, state: &mut State) {
 
 struct List<'a> {
     page: Page<'a>,
-    rows: &'a [Row<'a>],
-    current: Option<usize>,
+    outline: &'a Outline<'a>,
     /// The tree as one widget, which holds the keyboard.
     whole: &'a Response,
 }
 
 impl List<'_> {
     fn show(&self, ui: &mut Ui, viewport: Rect, selection: &mut Selection, moves: &mut Vec<Move>) {
-        let (_, all) = ui.allocate_space(vec2(ui.available_width(), self.rows.len() as f32 * ROW_HEIGHT + 8.0));
+        let first = ((viewport.top() / ROW_HEIGHT) as usize).saturating_sub(1);
+        let excerpt = self.outline.excerpt(first..(viewport.bottom() / ROW_HEIGHT) as usize + 1);
+        if excerpt.total == 0 {
+            let is_filtered = !self.page.tree().is_empty();
+            return nothing(
+                ui,
+                if is_filtered { "No field matches. Shorten the filter." } else { "Nothing to show yet." },
+            );
+        }
+        let (_, all) = ui.allocate_space(vec2(ui.available_width(), excerpt.total as f32 * ROW_HEIGHT + 8.0));
         let rect_of = |row: usize| {
             Rect::from_min_size(all.min + vec2(0.0, 4.0 + row as f32 * ROW_HEIGHT), vec2(all.width(), ROW_HEIGHT))
         };
         if std::mem::take(&mut selection.reveal.tree)
-            && let Some(row) = self.current
+            && let Some(row) = excerpt.selected
         {
             ui.scroll_to_rect(rect_of(row).expand2(vec2(0.0, ROW_HEIGHT)), None);
         }
-        let first = ((viewport.top() / ROW_HEIGHT) as usize).saturating_sub(1);
-        let end = ((viewport.bottom() / ROW_HEIGHT) as usize + 1).min(self.rows.len());
-        for number in first..end {
-            moves.extend(self.row(ui, number, rect_of(number), selection));
+        for row in &excerpt.rows {
+            moves.extend(self.row(ui, row, rect_of(row.number), excerpt.selected == Some(row.number), selection));
         }
     }
 
-    fn row(&self, ui: &Ui, number: usize, rect: Rect, selection: &mut Selection) -> Option<Move> {
-        let row = &self.rows[number];
+    fn row(&self, ui: &Ui, row: &Row<'_>, rect: Rect, is_selected: bool, selection: &mut Selection) -> Option<Move> {
         let value = row.field.shown(self.page.secrets);
-        let is_selected = self.current == Some(number);
-        let response = ui.interact(rect, self.whole.id.with(number), Sense::CLICK);
+        let response = ui.interact(rect, self.whole.id.with(row.number), Sense::CLICK);
         response.widget_info(|| {
             WidgetInfo::selected(egui::Role::TreeItem, true, is_selected, format!("{}: {value}", row.field.label))
         });
@@ -134,36 +145,41 @@ impl List<'_> {
             if is_cut {
                 widgets::paragraph(ui, value);
             }
-            let labels = rows::lineage(self.rows, number).map(|row| &*row.field.label);
+            let labels = field::along(self.page.tree(), &row.path).into_iter().rev().map(|field| &*field.label);
             widgets::remark(ui, field::explain(labels).unwrap_or_default());
         });
-        let arrow_end = rect.left() + (row.depth as f32 + 1.5) * paint::INDENT;
+        let arrow_end = rect.left() + (row.depth() as f32 + 1.5) * paint::INDENT;
         let is_on_arrow = response.interact_pointer_pos().is_some_and(|position| position.x < arrow_end);
         if !row.field.children.is_empty() && (response.double_clicked() || (response.clicked() && is_on_arrow)) {
-            return Some(Move::Toggle(number));
+            return Some(Move::toggle(row));
         }
         if !response.clicked() {
             return None;
         }
         self.whole.request_focus();
-        Some(Move::Select(number))
+        Some(Move::Select(row.path.clone()))
     }
 }
 
-fn key_move(event: &Event, rows: &[Row<'_>], current: Option<usize>) -> Option<Move> {
+fn key_move(event: &Event, outline: &Outline<'_>) -> Option<Move> {
     let Event::Key { key, pressed: true, .. } = event else { return None };
-    let at = current.unwrap_or(0);
+    let counted = outline.excerpt(0..0);
+    let at = counted.selected.unwrap_or(0);
+    let mut row = outline.row(at)?;
     let target = match key {
-        Key::ArrowDown => current.map_or(0, |at| at + 1),
+        Key::ArrowDown => counted.selected.map_or(0, |at| at + 1),
         Key::ArrowUp => at.saturating_sub(1),
         Key::PageDown => at + ROWS_PER_PAGE,
         Key::PageUp => at.saturating_sub(ROWS_PER_PAGE),
         Key::Home => 0,
         Key::End => usize::MAX,
-        Key::ArrowRight if rows[at].is_open => at + 1,
-        Key::ArrowLeft if !rows[at].is_open => rows[at].parent?,
-        Key::ArrowRight | Key::ArrowLeft | Key::Enter | Key::Space => return Some(Move::Toggle(at)),
+        Key::ArrowRight if row.is_open => at + 1,
+        Key::ArrowLeft if !row.is_open => {
+            row.path.pop();
+            return (!row.path.is_empty()).then_some(Move::Select(row.path));
+        }
+        Key::ArrowRight | Key::ArrowLeft | Key::Enter | Key::Space => return Some(Move::toggle(&row)),
         _ => return None,
     };
-    Some(Move::Select(target.min(rows.len() - 1)))
+    Some(Move::Select(outline.row(target.min(counted.total - 1))?.path))
 }

@@ -20,7 +20,7 @@ pub(super) fn row(ui: &Ui, page: Page<'_>, rect: Rect, row: &Row<'_>, is_selecte
     } else if is_hovered(row, hover) {
         ui.painter().rect_filled(rect, 0, palette.panel);
     }
-    let mut left = rect.left() + 6.0 + row.depth as f32 * INDENT;
+    let mut left = rect.left() + 6.0 + row.depth() as f32 * INDENT;
     marker(ui, row, pos2(left + 6.0, rect.center().y));
     left += INDENT + 3.0;
     let span = |left: f32, right: f32| Rect::from_x_y_ranges(left..=right.max(left), rect.y_range());

@@ -1,7 +1,7 @@
-//! Which fields of the tree are open, and the rows that this makes.
+//! Which fields of the tree are open, and the rows that this makes. Only the rows that are asked for are built.
 
-use std::collections::HashMap;
-use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
+use std::collections::BTreeMap;
+use std::ops::Range;
 
 use crate::field::{Field, Secrets};
 
@@ -11,110 +11,138 @@ const FEW_RECORDS: usize = 4;
 const HOLDERS: [&str; 7] =
     ["NDEF TLV", "NDEF file", "NDEF message", "Records without a TLV", "Payload", "Credential", "JSON"];
 
-/// Names a field by its labels, so that it stays open while others come and go.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
-pub(super) struct FieldKey(u64);
-
-impl FieldKey {
-    fn child(self, field: &Field) -> Self {
-        Self(BuildHasherDefault::<DefaultHasher>::default().hash_one((self.0, &field.label)))
-    }
+/// What has been opened or folded by hand. It goes by labels, so that a field stays open while others come and go.
+#[derive(Default)]
+struct ByHand {
+    is_open: Option<bool>,
+    inside: BTreeMap<String, ByHand>,
 }
 
 #[derive(Default)]
 pub(super) struct Folding {
-    by_hand: HashMap<FieldKey, bool>,
+    by_hand: ByHand,
     /// Set by Expand all and Collapse all.
     all: Option<bool>,
 }
 
 impl Folding {
     pub fn all(is_open: bool) -> Self {
-        Self { by_hand: HashMap::new(), all: Some(is_open) }
+        Self { by_hand: ByHand::default(), all: Some(is_open) }
     }
 
-    pub fn set(&mut self, key: FieldKey, is_open: bool) {
-        self.by_hand.insert(key, is_open);
+    /// Opens or folds the last of a line of fields.
+    pub fn set(&mut self, line: &[&Field], is_open: bool) {
+        let mut node = &mut self.by_hand;
+        for field in line {
+            node = node.inside.entry(field.label.to_string()).or_default();
+        }
+        node.is_open = Some(is_open);
     }
 
-    /// Opens a line of fields, outermost first.
-    pub fn open_along(&mut self, fields: &[&Field]) {
-        let mut key = FieldKey::default();
-        for field in fields {
-            key = key.child(field);
-            self.set(key, true);
+    pub fn open_along(&mut self, line: &[&Field]) {
+        for end in 1..=line.len() {
+            self.set(&line[..end], true);
         }
     }
 }
 
-#[derive(Clone, Copy)]
 pub(super) struct Row<'t> {
     pub field: &'t Field,
-    pub key: FieldKey,
-    pub depth: usize,
-    /// Its number among its parent's children.
-    index: usize,
-    /// Its parent's row.
-    pub parent: Option<usize>,
+    pub number: usize,
+    /// The child numbers that lead to the field.
+    pub path: Vec<usize>,
     pub is_open: bool,
+}
+
+impl Row<'_> {
+    pub fn depth(&self) -> usize {
+        self.path.len() - 1
+    }
 }
 
 pub(super) fn is_record(field: &Field) -> bool {
     field.label.starts_with("Record ")
 }
 
-/// With a `filter`, the rows are the fields that match it and their parents.
-pub(super) fn flatten<'t>(tree: &'t [Field], folding: &Folding, filter: &str, secrets: Secrets) -> Vec<Row<'t>> {
-    let mut flattener = Flattener { rows: Vec::new(), folding, filter: filter.trim().to_lowercase(), secrets };
-    flattener.add(tree, None);
-    flattener.rows
+pub(super) struct Outline<'t> {
+    pub tree: &'t [Field],
+    pub folding: &'t Folding,
+    /// In lower case. With one, the rows are the fields that match it and their parents.
+    pub filter: &'t str,
+    pub secrets: Secrets,
+    pub selected: Option<&'t Field>,
 }
 
-struct Flattener<'t, 'f> {
-    rows: Vec<Row<'t>>,
-    folding: &'f Folding,
-    filter: String,
-    secrets: Secrets,
+#[derive(Default)]
+pub(super) struct Excerpt<'t> {
+    pub rows: Vec<Row<'t>>,
+    /// How many rows the whole tree has.
+    pub total: usize,
+    /// The number of the selected field's row.
+    pub selected: Option<usize>,
 }
 
-impl<'t> Flattener<'t, '_> {
-    fn add(&mut self, fields: &'t [Field], parent: Option<usize>) {
-        let parent_key = parent.map_or(FieldKey::default(), |parent| self.rows[parent].key);
-        let depth = parent.map_or(0, |parent| self.rows[parent].depth + 1);
-        let has_few_records = fields.iter().filter(|field| is_record(field)).nth(FEW_RECORDS).is_none();
+impl<'t> Outline<'t> {
+    pub fn excerpt(&self, wanted: Range<usize>) -> Excerpt<'t> {
+        let mut walk = Walk { outline: self, wanted, path: Vec::new(), found: Excerpt::default() };
+        walk.level(self.tree, Some(&self.folding.by_hand));
+        walk.found
+    }
+
+    pub fn row(&self, number: usize) -> Option<Row<'t>> {
+        self.excerpt(number..number + 1).rows.pop()
+    }
+
+    fn is_open(&self, field: &Field, siblings: &[Field], by_hand: Option<&ByHand>) -> bool {
+        if !self.filter.is_empty() {
+            return true;
+        }
+        if let Some(is_open) = by_hand.and_then(|by_hand| by_hand.is_open).or(self.folding.all) {
+            return is_open;
+        }
+        let is_one_of_few =
+            is_record(field) && siblings.iter().filter(|field| is_record(field)).nth(FEW_RECORDS).is_none();
+        is_one_of_few || HOLDERS.contains(&&*field.label)
+    }
+
+    fn shows(&self, field: &Field) -> bool {
+        let matches = |text: &str| text.to_lowercase().contains(self.filter);
+        matches(&field.label)
+            || matches(field.shown(self.secrets))
+            || field.children.iter().any(|child| self.shows(child))
+    }
+}
+
+struct Walk<'o, 't> {
+    outline: &'o Outline<'t>,
+    wanted: Range<usize>,
+    path: Vec<usize>,
+    found: Excerpt<'t>,
+}
+
+impl<'t> Walk<'_, 't> {
+    fn level(&mut self, fields: &'t [Field], by_hand: Option<&ByHand>) {
+        let outline = self.outline;
         for (index, field) in fields.iter().enumerate() {
-            let number = self.rows.len();
-            let mut row = Row { field, key: FieldKey::default(), depth, index, parent, is_open: false };
-            if !field.children.is_empty() {
-                row.key = parent_key.child(field);
-                let chosen = self.folding.by_hand.get(&row.key).copied().or(self.folding.all);
-                let starts_open = || HOLDERS.contains(&&*field.label) || (has_few_records && is_record(field));
-                row.is_open = !self.filter.is_empty() || chosen.unwrap_or_else(starts_open);
+            if !outline.filter.is_empty() && !outline.shows(field) {
+                continue;
             }
-            self.rows.push(row);
-            if row.is_open {
-                self.add(&field.children, Some(number));
+            let number = self.found.total;
+            self.found.total += 1;
+            if outline.selected.is_some_and(|selected| std::ptr::eq(selected, field)) {
+                self.found.selected = Some(number);
             }
-            let has_child_rows = self.rows.len() > number + 1;
-            if !has_child_rows && !self.matches(field) {
-                self.rows.pop();
+            let by_hand = by_hand.and_then(|by_hand| by_hand.inside.get(&*field.label));
+            let is_open = !field.children.is_empty() && outline.is_open(field, fields, by_hand);
+            if self.wanted.contains(&number) {
+                let path = [&self.path[..], &[index]].concat();
+                self.found.rows.push(Row { field, number, path, is_open });
+            }
+            if is_open {
+                self.path.push(index);
+                self.level(&field.children, by_hand);
+                self.path.pop();
             }
         }
     }
-
-    fn matches(&self, field: &Field) -> bool {
-        let holds_filter = |text: &str| text.to_lowercase().contains(&self.filter);
-        self.filter.is_empty() || holds_filter(&field.label) || holds_filter(field.shown(self.secrets))
-    }
-}
-
-/// A row and its parents, innermost first.
-pub(super) fn lineage<'r, 't>(rows: &'r [Row<'t>], row: usize) -> impl Iterator<Item = &'r Row<'t>> {
-    std::iter::successors(rows.get(row), |row| rows.get(row.parent?))
-}
-
-pub(super) fn path_of(rows: &[Row<'_>], row: usize) -> Vec<usize> {
-    let mut path: Vec<_> = lineage(rows, row).map(|row| row.index).collect();
-    path.reverse();
-    path
 }
