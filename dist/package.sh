@@ -22,10 +22,12 @@ documents() {
 
 linux() {
     need build linux
-    cargo build --release --locked
-    local root=$stage/deb cli=target/release/tagscope-cli name=tagscope-$version-linux-$(uname -m)
-    local share=$root/usr/share architecture=$(dpkg --print-architecture)
-    install -D -t "$root/usr/bin" target/release/tagscope $cli
+    cargo build --profile packaged --locked
+    local root=$stage/deb cli=target/packaged/tagscope-cli name architecture linked
+    local share=$root/usr/share
+    name=tagscope-$version-linux-$(uname -m)
+    architecture=$(dpkg --print-architecture)
+    install -D -t "$root/usr/bin" target/packaged/tagscope $cli
     install -Dm644 -t "$share/applications" dist/linux/tagscope.desktop
     install -Dm644 -t "$share/metainfo" dist/linux/app.tagscope.Tagscope.metainfo.xml
     install -Dm644 -t "$share/mime/packages" dist/linux/tagscope.xml
@@ -47,7 +49,7 @@ linux() {
         gzip -9n >"$share/doc/tagscope/changelog.gz"
     # dpkg-shlibdeps sees what is linked; the control file lists what is loaded at run time.
     install -D /dev/null "$stage/debian/control"
-    local linked=$(cd "$stage" && dpkg-shlibdeps -O deb/usr/bin/* 2>/dev/null | cut -d= -f2-)
+    linked=$(cd "$stage" && dpkg-shlibdeps -O deb/usr/bin/* 2>/dev/null | cut -d= -f2-)
     mkdir "$root/DEBIAN"
     sed -e "s/@VERSION@/$version/; s/@ARCHITECTURE@/$architecture/; s/@LINKED@/$linked/" \
         -e "s/@SIZE@/$(du -sk "$root/usr" | cut -f1)/" dist/linux/control >"$root/DEBIAN/control"
@@ -60,28 +62,28 @@ windows() {
     need build windows
     local target=x86_64-pc-windows-gnu name=tagscope-$version-windows-x86_64
     if [[ $OSTYPE =~ msys|cygwin ]]; then
-        cargo build --release --locked
+        cargo build --profile packaged --locked
         target=.
     elif [[ -d $(rustc --print target-libdir --target $target) ]]; then
-        cargo build --release --locked --target $target
+        cargo build --profile packaged --locked --target $target
     else
         # With no standard library for Windows at hand, Debian's compiler builds one from source.
         need rust-source
-        RUSTC_BOOTSTRAP=1 RUSTC=/usr/bin/rustc /usr/bin/cargo build -Zbuild-std --release --locked --target $target \
+        RUSTC_BOOTSTRAP=1 RUSTC=/usr/bin/rustc /usr/bin/cargo build -Zbuild-std --profile packaged --locked --target $target \
             --target-dir target/cross
         target=cross/$target
     fi
     documents "$stage/$name"
-    cp target/$target/release/tagscope{,-cli}.exe "$stage/$name"
+    cp target/$target/packaged/tagscope{,-cli}.exe "$stage/$name"
     python3 -m zipfile -c "$out/$name.zip" "$stage/$name"
 }
 
 macos() {
     need_rust
-    cargo build --release --locked
+    cargo build --profile packaged --locked
     local app=$stage/Tagscope.app size
     mkdir -p "$app/Contents/MacOS" "$stage/icon.iconset"
-    cp target/release/tagscope{,-cli} "$app/Contents/MacOS"
+    cp target/packaged/tagscope{,-cli} "$app/Contents/MacOS"
     documents "$app/Contents/Resources"
     sed "s/@VERSION@/$version/" dist/macos/Info.plist >"$app/Contents/Info.plist"
     for size in 16 32 128 256; do
