@@ -44,7 +44,7 @@ def start_service(path: Path) -> subprocess.Popen[bytes]:
         door.bind(str(path))
         door.listen()
         script = "LISTEN_FDS=1 LISTEN_PID=$$ exec pcscd -f -c /etc/reader.conf.d/vpcd 3<&0 </dev/null >/dev/null 2>&1"
-        return subprocess.Popen(["sh", "-c", script], stdin=door)
+        return subprocess.Popen(["sh", "-c", script], stdin=door.fileno())
 
 
 def busy_seconds(process: int) -> float:

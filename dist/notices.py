@@ -1,11 +1,13 @@
 """Prints the licence notices of every crate that is linked into the programs, and fails on a licence not listed here."""
 
+import io
 import json
 import re
 import subprocess
 import sys
 from collections import defaultdict
 from pathlib import Path
+from typing import Any
 
 PERMITTED = {
     *("0BSD", "Apache-2.0", "BSD-2-Clause", "BSD-3-Clause", "BSL-1.0", "CC0-1.0", "ISC", "MIT", "MIT-0"),
@@ -19,24 +21,24 @@ TARGETS = ["x86_64-unknown-linux-gnu", "x86_64-pc-windows-gnu", "aarch64-apple-d
 NOTICE_FILE = re.compile(r"licen[cs]e|copying|notice|copyright|^ofl|^ufl|^hack-regular\.txt", re.IGNORECASE)
 
 
-def is_permitted(expression):
+def is_permitted(expression: str) -> bool:
     words = re.findall(r"[()]|[^\s()]+", re.sub(r" WITH \S+", "", expression).replace("/", " OR "))
 
-    def either():
+    def either() -> bool:
         result = both()
         while words and words[0] == "OR":
             words.pop(0)
             result = both() or result
         return result
 
-    def both():
+    def both() -> bool:
         result = single()
         while words and words[0] == "AND":
             words.pop(0)
             result = single() and result
         return result
 
-    def single():
+    def single() -> bool:
         word = words.pop(0)
         if word != "(":
             return word in PERMITTED
@@ -47,11 +49,11 @@ def is_permitted(expression):
     return bool(words) and either()
 
 
-def cargo(*arguments):
+def cargo(*arguments: str) -> str:
     return subprocess.run(["cargo", *arguments, "--locked"], check=True, stdout=subprocess.PIPE, encoding="utf-8").stdout
 
 
-def linked_crates():
+def linked_crates() -> list[dict[str, Any]]:
     targets = [f"--target={target}" for target in TARGETS]
     tree = cargo("tree", "--edges=normal,no-proc-macro", "--prefix=none", *targets)
     linked = {tuple(line.split()[:2]) for line in tree.splitlines()}
@@ -59,8 +61,9 @@ def linked_crates():
     return [crate for crate in packages if crate["source"] and (crate["name"], "v" + crate["version"]) in linked]
 
 
-def main():
-    sys.stdout.reconfigure(encoding="utf-8")
+def main() -> None:
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(encoding="utf-8")
     crates = linked_crates()
     refused = [f"{crate['name']} ({crate['license']})" for crate in crates if not is_permitted(crate["license"] or "")]
     if refused:

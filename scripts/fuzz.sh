@@ -19,7 +19,8 @@ for tag in ntag213 ntag216 broken classic type4 slix2 felica topaz; do
 done
 
 # With no unsafe code, a sanitizer would only slow the search.
-for target in ${*:-$(cargo fuzz list)}; do
+targets=${*:-$(cargo fuzz list)}
+for target in $targets; do
     mkdir -p "fuzz/corpus/$target"
     cargo fuzz run --sanitizer none --debug-assertions -O "$target" "fuzz/corpus/$target" $seeds -- \
         -max_total_time="$seconds" -timeout=5 -rss_limit_mb=1024 -max_len=4096

@@ -12,6 +12,7 @@ packages() {
         libx11-xcb1 libxcursor1 libxi6 libxkbcommon0 libxkbcommon-x11-0 libwayland-client0 libwayland-egl1 ;;
     test) echo vsmartcard-vpcd iproute2 python3 ;;
     display) echo xvfb xauth xdotool imagemagick ;;
+    lint) echo shellcheck python3-venv ;;
     bench) echo python3-venv time ;;
     fuzz) echo python3 ;;
     linux) echo python3 dpkg-dev lintian ;;
@@ -78,6 +79,7 @@ has_display() {
 on_own_network() {
     local as_root=()
     ((EUID == 0)) || as_root=(--map-root-user)
+    # shellcheck disable=SC2016
     unshare --net "${as_root[@]}" sh -c 'PATH=$PATH:/usr/sbin:/sbin; ip link set lo up && exec "$@"' sh "$@"
 }
 
