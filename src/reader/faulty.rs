@@ -19,7 +19,7 @@ type Meddler = Box<dyn FnMut(&[u8], &mut Scene<'_>) -> Option<Result<Vec<u8>, Fa
 pub(crate) struct Scene<'a> {
     pub demo: &'a Demo,
     reader: &'a mut dyn Transport,
-    clock: Duration,
+    pub clock: Duration,
     comeback: &'a mut Option<Comeback>,
 }
 

@@ -76,9 +76,12 @@ impl Frames {
                 Outcome::Unsupported => continue,
                 Outcome::Refused(_) | Outcome::Unanswered => {}
             }
-            if link.ask(&proof(frames).may_be_refused())?.is_answered() {
-                return Ok(Some(Found { frames, answer: None }));
+            if !link.ask(&proof(frames).may_be_refused())?.is_answered() {
+                continue;
             }
+            // Without a witness, the silence may have been a run of lost frames that is only now over.
+            let answer = if link.has_witness() { None } else { link.ask(&question(frames).may_be_refused())?.answer() };
+            return Ok(Some(Found { frames, answer }));
         }
         Ok(None)
     }

@@ -96,8 +96,14 @@ impl KeyRing {
         let mut candidates: Vec<Key> = [expected_key(image, door), self.last_good].into_iter().flatten().collect();
         candidates.extend(&self.own_keys);
         candidates.extend(PUBLISHED);
-        for key in candidates {
-            if self.try_key(link, image, door, key)? {
+        // Until a key has worked, nothing tells a refusal from lost frames, and sector 0 leads to all the others.
+        let is_first_door = door == Door { sector: 0, key_type: KeyType::A } && self.refused.is_empty();
+        if self.try_keys(link, image, door, &candidates)? {
+            return Ok(());
+        }
+        if is_first_door {
+            self.refused.clear();
+            if self.try_keys(link, image, door, &candidates)? {
                 return Ok(());
             }
         }
@@ -120,7 +126,16 @@ impl KeyRing {
         Ok(())
     }
 
-    /// True if the door's key is known afterwards. No key is tried twice in one door.
+    fn try_keys(&mut self, link: &mut Link<'_>, image: &Image, door: Door, keys: &[Key]) -> Result<bool, Failure> {
+        for key in keys {
+            if self.try_key(link, image, door, *key)? {
+                return Ok(true);
+            }
+        }
+        Ok(false)
+    }
+
+    /// True if the door's key is known afterwards. A key that the door has refused is not tried again.
     fn try_key(&mut self, link: &mut Link<'_>, image: &Image, door: Door, key: Key) -> Result<bool, Failure> {
         if self.opens.contains_key(&door) {
             return Ok(true);

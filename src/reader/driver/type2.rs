@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::type2_size::{self, Walk};
+use super::type2_size::{self, NO_SUCH_BLOCK, Walk};
 use super::{Driver, NOTHING};
 use crate::reader::link::{Command, Link, Look, Outcome, Reply};
 use crate::reader::native::{Frames, Protocol, Search};
@@ -30,6 +30,8 @@ pub(super) struct Type2 {
     /// A way to send the tag's own commands that has been seen to work.
     frames: Option<Frames>,
     reads_fast: bool,
+    /// The reader turns down storage commands for pages that the tag has.
+    reader_stops_short: bool,
     /// A password that the tag has accepted, and that may therefore be sent again after a wake.
     proven: Option<Password>,
 }
@@ -69,13 +71,14 @@ impl Type2 {
         }
     }
 
-    fn session(&self) -> Option<Frames> {
-        self.frames.filter(|frames| frames.is_session())
+    /// The way to read with the tag's own command, where a storage command would not do.
+    fn bypass(&self) -> Option<Frames> {
+        self.frames.filter(|frames| frames.is_session() || self.reader_stops_short)
     }
 
     /// Four pages, or as many as the reader gives. Past the last readable page they wrap round to page 0.
     fn read(&self, page: usize) -> Command {
-        self.unlocked(match self.session() {
+        self.unlocked(match self.bypass() {
             Some(frames) => native_read(frames, page),
             None => storage::read("page", page, 4 * PAGE).with_length(|length| length > 0 && length % PAGE == 0),
         })
@@ -83,10 +86,25 @@ impl Type2 {
 
     fn write_page(&self, step: &Step) -> Command {
         let page = step.offset / PAGE;
-        self.unlocked(match self.session() {
-            Some(frames) if self.proven.is_some() => native_write(frames, page, &step.data),
+        self.unlocked(match self.bypass() {
+            Some(frames) if self.proven.is_some() || self.reader_stops_short => native_write(frames, page, &step.data),
             _ => storage::write("page", page, &step.data),
         })
+    }
+
+    /// Writes a page, with the tag's own command if the reader holds that there is no such page.
+    fn put(
+        &mut self,
+        link: &mut Link<'_>,
+        step: &Step,
+        with_care: impl Fn(Command) -> Command,
+    ) -> Result<Outcome, Failure> {
+        let outcome = link.ask(&with_care(self.write_page(step)))?;
+        if outcome != Outcome::Refused(Some(NO_SUCH_BLOCK)) || self.frames.is_none() {
+            return Ok(outcome);
+        }
+        self.reader_stops_short = true;
+        link.ask(&with_care(self.write_page(step)))
     }
 
     /// Sends a password once. A tag may count wrong ones and shut for good, and a lost frame looks like a wrong one.
@@ -119,10 +137,11 @@ impl Type2 {
         if !is_guarded {
             self.proven = None;
         }
-        let write = self.write_page(step).hiding(Secret::Sent(PAGE));
-        // To repeat it on a guarded tag takes the old password, which may by then be a wrong one.
-        let write = if is_guarded { write.once() } else { write };
-        let outcome = link.ask(&write)?;
+        let outcome = self.put(link, step, |write| {
+            let write = write.hiding(Secret::Sent(PAGE));
+            // To repeat it on a guarded tag takes the old password, which may by then be a wrong one.
+            if is_guarded { write.once() } else { write }
+        })?;
         self.proven = None;
         match outcome {
             Outcome::Answered(_) => {}
@@ -263,12 +282,11 @@ impl Driver for Type2 {
         if image.chip.and_then(Chip::password_config).is_some_and(|at| step.offset == at + PWD) {
             return self.write_password(link, image, plan, step);
         }
-        let mut write = self.write_page(step);
-        let is_user_memory = (USER_START..type2::user_end(image)).contains(&step.offset);
-        if !is_user_memory {
-            let expected = step.range().map(|offset| plan.expected_byte(offset)).collect();
-            write = write.repeated_unless(vec![Look { command: self.read(step.offset / PAGE), expected }]);
+        if (USER_START..type2::user_end(image)).contains(&step.offset) {
+            return Ok(self.put(link, step, |write| write)?.is_answered());
         }
-        Ok(link.ask(&write)?.is_answered())
+        let expected = step.range().map(|offset| plan.expected_byte(offset)).collect();
+        let look = Look { command: self.read(step.offset / PAGE), expected };
+        Ok(self.put(link, step, |write| write.repeated_unless(vec![look.clone()]))?.is_answered())
     }
 }

@@ -5,6 +5,7 @@ use std::ops::Range;
 use crate::reader::link::{Command, Link, Outcome, Status};
 use crate::reader::{Failure, Remark, Scope};
 use crate::tag::chip::CHIPS;
+use crate::tag::family::type2::config::{AUTH0, NO_PAGE, PWD};
 use crate::tag::family::type2::{self, CC, PAGE, REACHABLE_END, STATIC_END, USER_START};
 use crate::tag::{Analysis, Chip, Fact, Image};
 
@@ -12,7 +13,7 @@ use crate::tag::{Analysis, Chip, Fact, Image};
 const ULTRALIGHT_C_READABLE: usize = 44 * PAGE;
 const ULTRALIGHT_C_SIZE: usize = 48 * PAGE;
 /// What a reader says of a page that it holds not to exist, without asking the tag.
-const NO_SUCH_BLOCK: Status = [0x6a, 0x82];
+pub(super) const NO_SUCH_BLOCK: Status = [0x6a, 0x82];
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 struct Refused {
@@ -169,10 +170,19 @@ fn chip_of_this_size(image: &Image, version: Version) -> Option<&'static Chip> {
         whole.memory.resize(ULTRALIGHT_C_SIZE);
     }
     let chip = type2::chip_by_size(&whole)?;
-    // A tag that refuses GET_VERSION is at most a copy of a chip that has it, and its size alone does not show that.
-    let lacks_version = version == Version::Asked && chip.type2()?.version.is_some();
-    let is_doubtful = may_be_larger(image, chip) || (lacks_version && !has_cc_of(image, chip));
-    if is_doubtful { None } else { Some(chip) }
+    let is_borne_out = match (chip.type2()?.version, version) {
+        (None, _) => true,
+        // A tag that refuses GET_VERSION is at most a copy of a chip that has it.
+        (Some(_), Version::Asked) => has_cc_of(image, chip),
+        (Some(_), Version::NotAsked) => has_cc_of(image, chip) || has_factory_settings_of(image, chip),
+    };
+    (is_borne_out && !may_be_larger(image, chip)).then_some(chip)
+}
+
+/// Whether the last pages read as this chip's do while no password is set.
+fn has_factory_settings_of(image: &Image, chip: &Chip) -> bool {
+    let Some(config) = chip.password_config() else { return false };
+    image.memory.byte(config + AUTH0) == Some(NO_PAGE) && image.memory.array(config + PWD) == Some([0; PAGE])
 }
 
 fn has_cc_of(image: &Image, chip: &Chip) -> bool {

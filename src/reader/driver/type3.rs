@@ -129,7 +129,7 @@ impl Route {
             image.set_fact(Fact::Pmm, pmm);
             return Ok(Self::Frames(found.frames, idm.into()));
         }
-        let by_scm = link.ask(&Self::Scm.read(0..1).may_be_refused())?;
+        let by_scm = link.ask(&Self::Scm.read(0..1))?;
         if is_from_card(&by_scm) {
             return Ok(Self::Scm);
         }

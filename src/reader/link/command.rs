@@ -97,6 +97,10 @@ impl Command {
         self.judged_by(move |answer| if is_right(answer.len()) { Reply::Answer(answer) } else { Reply::SILENCE })
     }
 
+    pub(super) fn may_be_repeated(&self) -> bool {
+        !matches!(self.repeat, Repeat::Never)
+    }
+
     pub(super) fn read_reply(&self, reply: &[u8]) -> Reply {
         match (self.envelope.open(reply), &self.judge) {
             (Reply::Answer(answer), Some(judge)) => judge(answer),

@@ -1,6 +1,7 @@
 //! The line to one tag: single exchanges, and getting that tag back when it has fallen silent or left.
 
-use std::time::Duration;
+use std::collections::HashSet;
+use std::time::{Duration, Instant};
 
 use super::command::Command;
 use super::reply::{Envelope, Reply};
@@ -11,6 +12,8 @@ use crate::reader::{Exchange, Failure, Observer, Remark, atr};
 const MOMENT: Duration = Duration::from_secs(1);
 /// Between two tries to reach the tag. An ACR1252U needs about 150 ms after a reset.
 const PAUSE: Duration = Duration::from_millis(50);
+/// Between two rounds of tries that all went unanswered.
+const LONG_PAUSE: Duration = Duration::from_millis(500);
 
 /// A phone, and some cards, make up a new UID each time they are selected.
 pub(in crate::reader) fn is_random_uid(uid: &[u8]) -> bool {
@@ -89,6 +92,19 @@ impl<'a> Line<'a> {
     pub(super) fn is_in_session(&self) -> bool {
         self.is_in_session
     }
+    pub(super) fn now(&self) -> Instant {
+        self.transport.now()
+    }
+
+    /// Pauses for a tag that has been silent since `start`. False once patience has ended.
+    pub(super) fn waits_on(&mut self, start: Instant) -> bool {
+        if self.now() - start >= self.patience {
+            return false;
+        }
+        self.transport.pause(LONG_PAUSE);
+        true
+    }
+
 
     /// Sends a command once, and logs it.
     pub(super) fn send(&mut self, command: &Command) -> Result<Reply, Failure> {
@@ -210,8 +226,11 @@ impl<'a> Line<'a> {
 
     /// Leaves the reader and the tag as the next program expects them.
     pub fn close(&mut self) {
-        if self.is_in_session || self.may_be_unlocked {
-            // The tag may be gone by now, and the job's own result is what matters.
+        // The tag may be gone by now, and the job's own result is what matters.
+        if self.may_be_unlocked {
+            // On some readers a reset does not reach the tag.
+            _ = self.select(Wake::PowerCycle);
+        } else if self.is_in_session {
             _ = self.select(Wake::Reset);
         }
     }

@@ -16,8 +16,8 @@ use super::{Credentials, Failure, Observer};
 /// How often a refusal is heard before it counts.
 const REFUSALS: usize = 2;
 /// The same for a silence that is a surprise, or on a link that has lost frames before.
-const DOUBTED_SILENCES: usize = 4;
-const MOST_ATTEMPTS: usize = 12;
+const DOUBTED_SILENCES: usize = 6;
+const MOST_ATTEMPTS: usize = 18;
 
 /// How a command ended, short of the tag being gone.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -79,14 +79,30 @@ impl<'a> Link<'a> {
         self.witness = Some(witness);
     }
 
+    pub fn has_witness(&self) -> bool {
+        self.witness.is_some()
+    }
+
     pub fn clear_witness(&mut self) {
         self.witness = None;
     }
 
     /// Gets a command through. An error means that the tag is gone, or that the link is too weak to tell anything.
     pub fn ask(&mut self, command: &Command) -> Result<Outcome, Failure> {
+        let start = self.line.now();
+        loop {
+            match self.attempt(command) {
+                // Some readers do not notice that a tag has left, and it may yet come back.
+                Err(Failure::WeakLink) if command.may_be_repeated() && self.line.waits_on(start) => {}
+                result => return result,
+            }
+        }
+    }
+
+    fn attempt(&mut self, command: &Command) -> Result<Outcome, Failure> {
         let mut refusals = 0;
         let mut silences = 0;
+        let mut has_witnessed = false;
         let mut intruder = None;
         for attempt in 0..MOST_ATTEMPTS {
             if let Some(obstacle) = self.prepare_for(command)? {
@@ -120,11 +136,13 @@ impl<'a> Link<'a> {
                     if let Some(outcome) = self.recover_from_silence(command)? {
                         return Ok(outcome);
                     }
+                    if has_witnessed {
+                        return Ok(Outcome::Refused(status));
+                    }
                     silences += 1;
-                    if command.envelope.refuses_by_silence() && silences >= self.silences_to_refuse(command) {
-                        if self.is_awake()? {
-                            return Ok(Outcome::Refused(status));
-                        }
+                    // The witness comes before the last try, so that no one run of lost frames looks like a refusal.
+                    if command.envelope.refuses_by_silence() && silences + 1 >= self.silences_to_refuse(command) {
+                        has_witnessed = self.is_awake()?;
                         silences = 0;
                     }
                 }
@@ -231,6 +249,7 @@ impl<'a> Link<'a> {
         let is_awake = outcome?.is_answered();
         if !is_awake {
             self.wake = Wake::PowerCycle;
+            self.has_lost_frames = true;
         }
         Ok(is_awake)
     }

@@ -91,3 +91,30 @@ fn a_desfire_light_is_named_and_not_formatted() {
     assert!(finding.text.starts_with("MIFARE DESFire Light: no NDEF"), "{}", finding.text);
     assert!(matches!(run(&reader, &write(&[])), Err(Failure::Refused(Refusal::NotWritable(_)))));
 }
+
+#[test]
+fn a_size_alone_names_no_chip_on_a_reader_that_cannot_ask_for_the_version() {
+    let named = |image| read(&Faulty::holding(OMNIKEY, image), &Credentials::default()).unwrap().chip;
+    let blank = tag("NTAG213", None);
+    assert_eq!(named(blank.clone()), Chip::named("NTAG213"));
+    let with_other_last_pages = patched(blank, 164, "00 00 00 3C");
+    assert_eq!(named(with_other_last_pages), None);
+}
+
+#[test]
+fn a_length_alone_proves_no_user_memory() {
+    let reader = stranger(Some(&[]));
+    // A MIME record whose payload is whatever the next 200 bytes hold.
+    reader.demo.alter(0, |image| image.memory.write(16, &crate::ndef::tests::bytes("03 CE D2 03 C8 61 2F 62")));
+    assert!(matches!(run(&reader, &write(&number(80))), Err(Failure::Refused(Refusal::TooBigToProve { .. }))));
+}
+
+#[test]
+fn an_unknown_chip_takes_back_its_own_backup_and_not_anothers() {
+    let reader = stranger(Some(&number(90)));
+    let backup = read(&reader, &Credentials::default()).unwrap();
+    assert_eq!(run(&reader, &wiping(&number(3))), Ok(()));
+    let anothers = patched(backup.clone(), 4, "77");
+    assert!(matches!(run(&reader, &Job::Restore(Box::new(anothers))), Err(Failure::Refused(_))));
+    assert_eq!((run(&reader, &Job::Restore(Box::new(backup))), held(&reader)), (Ok(()), Some(number(90))));
+}

@@ -290,3 +290,33 @@ fn several_blocks_are_read_at_once_and_the_bytes_are_the_same_where_that_fails()
         assert!(sent(&fast, |_| true) <= most, "{chip}: {}", sent(&fast, |_| true));
     }
 }
+
+#[test]
+fn a_reader_that_stops_at_page_16_is_got_past_with_the_tags_own_commands() {
+    let reader = Faulty::holding(ACR1552U, tag("NTAG215", Some(&[])));
+    reader.meddle(|apdu, _| (matches!(apdu[1], 0xb0 | 0xd6) && apdu[3] >= 16).then(|| Ok(vec![0x6a, 0x82])));
+    let long = link(&"tel:12345".repeat(12));
+    assert_eq!((run(&reader, &write(&long)), held(&reader)), (Ok(()), Some(long)));
+    sets_uses_and_clears_a_password(&reader);
+}
+
+#[test]
+fn a_tag_whose_absence_the_reader_does_not_notice_is_waited_for_too() {
+    for (patience, expected) in [(10, Ok(())), (1, Err(Failure::WeakLink))] {
+        let reader = Faulty::holding(ACR122U, tag("NTAG213", Some(&[])));
+        reader.script().patience = Duration::from_secs(patience);
+        let mut is_away = false;
+        reader.meddle(move |apdu, scene| {
+            is_away = (is_away || is_write(apdu)) && scene.clock < Duration::from_secs(4);
+            (is_away && apdu[1] != 0xca).then(|| Ok(vec![0x63, 0]))
+        });
+        assert_eq!(run(&reader, &write(&link("tel:1"))).map_err(|failure| failure.cause().clone()), expected);
+    }
+}
+
+#[test]
+fn a_tag_that_was_given_its_password_loses_power_afterwards() {
+    let reader = Faulty::holding(ACR122U, tag("NTAG213", Some(&[])));
+    sets_uses_and_clears_a_password(&reader);
+    assert_eq!(reader.script().selects.last().map(|(_, wake)| *wake), Some(Wake::PowerCycle));
+}

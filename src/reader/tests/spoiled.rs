@@ -160,6 +160,33 @@ fn one_spoiled_exchange_changes_no_result() {
 }
 
 #[test]
+fn a_run_of_lost_frames_is_never_taken_for_a_refusal() {
+    for case in cases().into_iter().filter(|case| matches!(case.errand, Errand::Read)) {
+        let reader = case.set_up();
+        let clean = case.run(&reader).unwrap();
+        let apdus = reader.script().sent.len();
+        for start in 0..apdus {
+            for length in [2, 3] {
+                let reader = case.set_up();
+                let mut numbers = 0..;
+                let mut left = length;
+                reader.meddle(move |apdu, scene| {
+                    // The reader answers for itself where a command gives its UID, loads a key or runs a session.
+                    let is_for_tag = !matches!(apdu, [0xff, 0xca | 0x82, ..] | [0xff, 0xc2, 0, 0 | 2, ..]);
+                    if numbers.next() < Some(start) || !is_for_tag || left == 0 {
+                        return None;
+                    }
+                    left -= 1;
+                    Some(Spoil::LostCommand.strike(apdu, scene))
+                });
+                let ending = case.run(&reader);
+                assert!(ending.as_ref() == Ok(&clean), "{}, {length} from APDU {start}: {ending:?}", case.name());
+            }
+        }
+    }
+}
+
+#[test]
 fn a_link_that_loses_one_frame_in_ten_gives_the_clean_result_or_is_called_weak() {
     let mut finished = 0;
     let cases = cases();

@@ -121,7 +121,15 @@ impl Plan {
             return Err(Refusal::not_writable(image));
         }
         let family = image.layout.family();
-        let analysis = Analysis::of(image);
+        let mut analysis = Analysis::of(image);
+        // What this very tag's old message proved to be user memory still is.
+        if let Job::Restore(backup) = job
+            && backup.uid().is_some()
+            && backup.uid() == image.uid()
+            && backup.chip == image.chip
+        {
+            analysis.unproven = analysis.unproven.within(&Analysis::of(backup).unproven);
+        }
         let mut plan = match job {
             Job::Write(message, options) => message::plan(image, &analysis, message, *options)?,
             Job::Raw(edits) => raw::plan(image, &analysis, edits)?,

@@ -123,8 +123,10 @@ pub(in crate::tag) fn emptied_tlv(old: &Memory, target: &Image, slot: &Slot) -> 
     let changes_kind = is_beside_length(&kind) && byte(old, &kind) != new_kind;
     let mut memory = old.clone();
     if byte(old, &length) != Some(0) || changes_kind {
-        if is_beside_length(&kind) {
-            memory.scatter(&kind, &[new_kind.unwrap_or(0)]);
+        if is_beside_length(&kind)
+            && let Some(new_kind) = new_kind
+        {
+            memory.scatter(&kind, &[new_kind]);
         }
         memory.scatter(&length, &[0]);
         if is_beside_length(&next) {

@@ -27,7 +27,7 @@ pub(crate) const ATTEMPT_LIMIT: u8 = 0x07;
 
 pub(crate) const FACTORY_PASSWORD: [u8; 4] = [0xff; 4];
 /// As AUTH0, it protects nothing.
-pub(super) const NO_PAGE: u8 = 0xff;
+pub(crate) const NO_PAGE: u8 = 0xff;
 pub(super) const EV1_CARD_TYPE: u8 = 5;
 /// A bit of the MIRROR byte.
 pub(super) const STRONG_MODULATION: u8 = 0x04;

@@ -76,6 +76,10 @@ fn proven_end(survey: &Survey<'_>) -> usize {
         return STATIC_END;
     }
     let message_end = survey.out.message_place.end().unwrap_or(0);
+    // A wrong length can claim any pages for a payload. The terminator shows that a writer got that far.
+    if survey.memory.byte(message_end) != Some(tlv::TERMINATOR) {
+        return STATIC_END;
+    }
     message_end.next_multiple_of(PAGE).min(user_end(survey.image)).max(STATIC_END)
 }
 
