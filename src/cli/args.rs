@@ -43,6 +43,8 @@ pub(super) enum Command {
     Readers(Reach),
     /// Read and explain the tag on the reader
     Read(Read),
+    /// Print a line for each tag that is placed, and write nothing
+    Scan(Scan),
     /// Write the message that a file holds, and verify it
     Write(Write),
     /// Leave the tag with an empty message
@@ -110,8 +112,8 @@ pub(super) struct Reach {
     /// The simulated tag that lies on it
     #[arg(long, value_name = "NAME", requires = "demo", value_parser = PossibleValuesParser::new(DEMO_TAGS.iter().map(|tag| tag.key)))]
     pub demo_tag: Option<String>,
-    /// How long to wait for a tag, and how long it may be away during a job [default: 15; a batch waits for ever
-    /// for its next tag]
+    /// How long to wait for a tag, and how long it may be away during a job [default: 15; a batch and a scan wait
+    /// for ever for their next tag]
     #[arg(long, value_name = "SECONDS", value_parser = seconds)]
     pub wait: Option<Duration>,
     /// A MIFARE Classic key of yours, as 12 hex digits; may be repeated
@@ -123,6 +125,21 @@ pub(super) struct Reach {
     /// Print each APDU on standard error, with keys and passwords masked
     #[arg(long)]
     pub trace: bool,
+}
+
+#[derive(Args)]
+pub(super) struct Scan {
+    /// Stop after this many tags
+    #[arg(long, value_name = "N")]
+    pub count: Option<usize>,
+    /// Add the lines to this table too
+    #[arg(short, long, value_name = "FILE.csv")]
+    pub output: Option<PathBuf>,
+    /// Print a JSON object for each tag, in place of CSV
+    #[arg(long)]
+    pub json: bool,
+    #[command(flatten)]
+    pub reach: Reach,
 }
 
 #[derive(Args)]

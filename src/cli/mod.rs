@@ -6,6 +6,7 @@ mod bench;
 mod error;
 mod files;
 mod perform;
+mod scan;
 mod tags;
 mod terminal;
 
@@ -53,6 +54,7 @@ fn dispatch(command: Command, matches: &clap::ArgMatches) -> Result<Done, Error>
         Command::Report(args) => files::report(&args)?,
         Command::Chips => files::chips()?,
         Command::Readers(args) => tags::readers(&args)?,
+        Command::Scan(args) => scan::run(&args)?,
         Command::Write(args) => tags::write(&args)?,
         Command::Erase(args) => tags::erase(&args)?,
         Command::Lock(args) => tags::lock(&args)?,

@@ -13,7 +13,7 @@ use crate::reader::{Failure, Scope, Session};
 use crate::tag::Image;
 use crate::tag::plan::{Consent, Job, WriteOptions};
 use crate::workbench::backups::Backups;
-use crate::workbench::report::{Report, Style};
+use crate::workbench::report::{Read, Report, Style, Subject};
 use crate::workbench::write::message_fault;
 use crate::workbench::{Folders, input};
 
@@ -43,6 +43,7 @@ struct Output<'a> {
 /// What was read of a tag, and the failure that cut it short.
 struct Reading {
     image: Image,
+    reader: String,
     failure: Option<Failure>,
 }
 
@@ -53,7 +54,9 @@ pub(super) fn read(args: &args::Read) -> Result<Done, Error> {
         None => None,
     };
     let reading = read_tag(args)?;
-    let report = Report::new(reading.image);
+    let read = Read { time: jiff::Timestamp::now(), reader: reading.reader };
+    let subject = Subject { coverage: Failure::coverage(reading.failure.as_ref()), read: Some(read), is_draft: false };
+    let report = Report::about(reading.image, subject);
     let is_piped = output.as_ref().is_some_and(|output| output.path.as_os_str() == "-");
     let style = if args.json { Style::Json } else { Style::Text };
     let done = if is_piped { Done::Cleanly } else { files::show(&report, style, args.showing.secrets())? };
@@ -81,7 +84,9 @@ fn read_tag(args: &args::Read) -> Result<Reading, Error> {
     let mut watcher = Watcher::new(args.reach.trace);
     let failure = bench.station.run(&placement, None, &bench.credentials, &mut watcher, &mut job).err();
     match image {
-        Some(image) if failure.is_none() || !image.memory.known_from(0).is_empty() => Ok(Reading { image, failure }),
+        Some(image) if failure.is_none() || !image.memory.known_from(0).is_empty() => {
+            Ok(Reading { image, reader: placement.reader, failure })
+        }
         _ => Err(failure.unwrap_or(Failure::TagGone).into()),
     }
 }

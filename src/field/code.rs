@@ -113,3 +113,10 @@ codes! {
     MirrorActive "mirror-active" Note,
     BytesUnread "bytes-unread" Note,
 }
+
+impl Code {
+    /// Whether it is about the tag's own structure, and leaves the message as sound as it is.
+    pub(crate) fn is_beside_the_message(self) -> bool {
+        matches!(self, Self::UidCheckByte | Self::AccessBits | Self::MadChecksum | Self::AttributeChecksum)
+    }
+}

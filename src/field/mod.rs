@@ -181,6 +181,7 @@ pub(crate) enum Secrets {
 }
 
 /// Calls `visit` with every field and its depth, parents first.
+#[cfg(any(test, feature = "instruments"))]
 pub(crate) fn walk<'a>(fields: &'a [Field], visit: &mut impl FnMut(&'a Field, usize)) {
     fn descend<'a>(fields: &'a [Field], depth: usize, visit: &mut impl FnMut(&'a Field, usize)) {
         for field in fields {

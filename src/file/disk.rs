@@ -53,6 +53,19 @@ pub(crate) fn save_private(path: &Path, bytes: &[u8]) -> Result<(), FileError> {
     replace(path, bytes, PRIVATE_FILE, File::sync_all).map_err(failed)
 }
 
+pub(crate) fn append_private(path: &Path, bytes: &[u8]) -> Result<(), FileError> {
+    let failed = |source| FileError::Write { path: path.into(), source };
+    if let Some(folder) = path.parent() {
+        create_private_folder(folder).map_err(failed)?;
+    }
+    let mut options = File::options();
+    #[cfg(unix)]
+    std::os::unix::fs::OpenOptionsExt::mode(&mut options, PRIVATE_FILE);
+    let mut file = options.create(true).append(true).open(path).map_err(failed)?;
+    file.write_all(bytes).map_err(failed)?;
+    file.sync_data().map_err(failed)
+}
+
 pub(crate) fn create_private_folder(path: &Path) -> io::Result<()> {
     let mut builder = fs::DirBuilder::new();
     #[cfg(unix)]

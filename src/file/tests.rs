@@ -89,6 +89,21 @@ fn saving_an_opened_file_changes_only_the_edited_digits() {
 }
 
 #[test]
+fn an_older_flipper_file_keeps_its_version_and_comments() {
+    let newest = saved(&altered("NTAG213", 0, ""), Format::Flipper);
+    for version in [2, 3] {
+        let older = newest
+            .replace("Version: 4", &format!("Version: {version}\n# From the front door"))
+            .replace("Device type: NTAG/Ultralight", "Device type: NTAG213")
+            .replace("NTAG/Ultralight type: NTAG213\n", "");
+        let mut opened = loaded(&older);
+        opened.image.memory.write(120, &[0x5a]);
+        let export = export(&opened.image, None, Format::Flipper, opened.source.as_ref(), None).unwrap();
+        assert_eq!(String::from_utf8(export.bytes).unwrap(), older.replace("Page 30: 00", "Page 30: 5A"));
+    }
+}
+
+#[test]
 fn unknown_bytes_stay_unknown_or_need_a_fill() {
     let image = with_hole(altered("Classic 1K", 0, ""), 256..320);
     for format in [Format::Dump, Format::Flipper, Format::Mct, Format::Listing] {

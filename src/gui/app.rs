@@ -7,7 +7,7 @@ use super::command::Command;
 use super::machine::{Machine, Surroundings};
 use super::theme::{self, Palette};
 use super::wishes::{Wish, Wishes};
-use super::{batch, chrome, dialogs, keyboard, panes, welcome};
+use super::{batch, chrome, dialogs, keyboard, panes, taps, welcome};
 use crate::workbench::desk::batch::BatchAction;
 use crate::workbench::desk::{Action, Desk, FileAction, Input, ReaderChoice};
 use crate::workbench::settings::{Settings, Theme};
@@ -16,6 +16,7 @@ use crate::workbench::settings::{Settings, Theme};
 #[derive(Default)]
 pub(super) struct Looks {
     pub panes: panes::Looks,
+    taps: taps::Looks,
     dialogs: dialogs::Looks,
     batch: batch::Looks,
 }
@@ -65,6 +66,7 @@ impl App {
                 self.context.memory_mut(egui::Memory::stop_text_input);
                 self.context.send_viewport_cmd(ViewportCommand::RequestPaste);
             }
+            Command::ToggleTaps => self.looks.taps.is_hidden ^= true,
             Command::Theme(_) => self.apply_theme(),
             Command::ZoomIn => egui::gui_zoom::zoom_in(&self.context),
             Command::ZoomOut => egui::gui_zoom::zoom_out(&self.context),
@@ -127,13 +129,17 @@ impl App {
         });
         self.draw(|desk, _, wishes| {
             if !desk.has_dialog() {
-                keyboard::read(ui.ctx(), wishes);
+                let is_in_hex = desk.shelf.current().is_some_and(|tab| panes::is_in_hex_view(ui.ctx(), tab.id));
+                keyboard::read(ui.ctx(), is_in_hex, wishes);
             }
             Panel::top("bars").show(ui, |ui| chrome::top(ui, desk, demo, wishes));
         });
         self.draw(|desk, looks, wishes| {
             let place = desk.shelf.current().map(|tab| looks.panes.place(tab));
             chrome::bottom(ui, desk, place, wishes);
+            if !desk.shelf.shows_batch() {
+                taps::show(ui, &desk.tap_list, desk.tap_on_screen(), &mut looks.taps, wishes);
+            }
         });
         let surface = egui::Frame::new().fill(Palette::of(ui).surface);
         CentralPanel::no_frame().frame(surface).show(ui, |ui| self.centre(ui));

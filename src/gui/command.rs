@@ -4,7 +4,7 @@ use eframe::egui::{Key, KeyboardShortcut, Modifiers};
 
 use crate::tag::Layout;
 use crate::workbench::desk::order::OrderKind;
-use crate::workbench::desk::{Action, Closing, Desk, FileAction, ReaderChoice, ShelfAction, Topic};
+use crate::workbench::desk::{Action, Closing, Desk, FileAction, ReaderChoice, ShelfAction, TapAction, Topic};
 use crate::workbench::document::Edit;
 use crate::workbench::input::Notation;
 use crate::workbench::settings::Theme;
@@ -57,6 +57,12 @@ pub(super) enum Command {
     CopyToTag,
     Batch,
     History,
+    ToggleTaps,
+    CompareWithTap(usize),
+    ExportTaps,
+    ClearTaps,
+    ToggleNumbering,
+    Format,
     Erase,
     SetPassword,
     ClearPassword,
@@ -98,6 +104,11 @@ impl Command {
             Self::CopyToTag => Action::Begin(OrderKind::Copy),
             Self::Batch => Action::OpenBatch,
             Self::History => Action::OpenDialog(Topic::History),
+            Self::CompareWithTap(index) => tab.and(Some(Action::Taps(TapAction::Compare(index))))?,
+            Self::ExportTaps => Action::Taps(TapAction::Export),
+            Self::ClearTaps => Action::OpenDialog(Topic::ClearTaps),
+            Self::ToggleNumbering => Action::SetNumbering(desk.settings().numbering.other()),
+            Self::Format => Action::Begin(OrderKind::Format),
             Self::Erase => Action::Begin(OrderKind::Erase),
             Self::SetPassword => Action::Begin(OrderKind::SetPassword),
             Self::ClearPassword => Action::Begin(OrderKind::ClearPassword),
@@ -107,14 +118,17 @@ impl Command {
             Self::Sample(index) => Action::Shelf(ShelfAction::Sample(index)),
             Self::ReaderHelp => Action::OpenDialog(Topic::ReaderHelp),
             Self::About => Action::OpenDialog(Topic::About),
-            Self::Paste | Self::ZoomIn | Self::ZoomOut | Self::ZoomReset => return None,
+            Self::Paste | Self::ToggleTaps | Self::ZoomIn | Self::ZoomOut | Self::ZoomReset => return None,
             Self::Copy(_) | Self::Find | Self::GoTo | Self::Show(_) => return None,
             Self::FilterTree | Self::ExpandAll | Self::CollapseAll => return None,
         })
     }
 
     pub fn can_be_given(self, desk: &Desk) -> bool {
-        if matches!(self, Self::New(_) | Self::Paste | Self::ZoomIn | Self::ZoomOut | Self::ZoomReset) {
+        if matches!(
+            self,
+            Self::New(_) | Self::Paste | Self::ToggleTaps | Self::ZoomIn | Self::ZoomOut | Self::ZoomReset
+        ) {
             return true;
         }
         match self.action(desk) {
@@ -131,6 +145,12 @@ impl Command {
             Self::ReadAs(layout) => return format!("Read as {}", layout.name()),
             Self::Sample(index) => return format!("Open sample {}", SAMPLES[index].0),
             Self::Theme(theme) => return format!("{theme:?} theme"),
+            Self::CompareWithTap(index) => return format!("Compare what is on screen with tap {}", index + 1),
+            Self::ToggleTaps => "Show or hide the tap list",
+            Self::ExportTaps => "Export the tap list…",
+            Self::ClearTaps => "Clear the tap list…",
+            Self::ToggleNumbering => "Number pages in decimal or hex",
+            Self::Format => "Format…",
             Self::Open => "Open…",
             Self::Paste => "Paste hex as a new tab",
             Self::Save => "Save",

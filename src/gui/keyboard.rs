@@ -8,7 +8,8 @@ use super::wishes::Wishes;
 use crate::workbench::desk::{Action, FileAction};
 use crate::workbench::input::Notation;
 
-pub(super) fn read(context: &Context, wishes: &mut Wishes<'_>) {
+/// The hex view takes a paste by itself while it has the keyboard.
+pub(super) fn read(context: &Context, is_in_hex_view: bool, wishes: &mut Wishes<'_>) {
     if context.input(|input| input.events.iter().any(|event| matches!(event, Event::Key { .. }))) {
         read_shortcuts(context, wishes);
     }
@@ -19,7 +20,7 @@ pub(super) fn read(context: &Context, wishes: &mut Wishes<'_>) {
     for event in context.input(|input| input.events.clone()) {
         match event {
             Event::Copy => wishes.give(Command::Copy(Notation::Hex)),
-            Event::Paste(text) => wishes.act(Action::File(FileAction::Paste(text))),
+            Event::Paste(text) if !is_in_hex_view => wishes.act(Action::File(FileAction::Paste(text))),
             _ => {}
         }
     }

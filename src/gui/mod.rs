@@ -7,10 +7,12 @@ mod command;
 mod dialogs;
 #[cfg(feature = "instruments")]
 pub(crate) mod headless;
+mod icons;
 mod keyboard;
 mod machine;
 mod menus;
 mod panes;
+mod taps;
 #[cfg(test)]
 mod tests;
 mod theme;

@@ -1,8 +1,9 @@
 //! Every colour, named for its job, in a light and a dark theme.
 
-use eframe::egui::{self, Color32, FontId, Stroke, TextStyle, vec2};
+use eframe::egui::{self, Color32, FontData, FontDefinitions, FontFamily, FontId, Stroke, TextStyle, vec2};
 
 use crate::field::{Role, Severity};
+use crate::tag::verdict::Grade;
 
 pub(super) struct Palette {
     /// Behind data: the hex view, the tree, text fields.
@@ -48,7 +49,7 @@ const LIGHT: Palette = Palette {
     error: rgb(0xb3261e),
     warning: rgb(0x7a4f00),
     success: rgb(0x0a6650),
-    tints: [rgb(0xe6d3f2), rgb(0xffcfa3), rgb(0xfcf4a0), rgb(0xaed5f7), rgb(0xdcf3e6)],
+    tints: [rgb(0xe9e2f8), rgb(0xe2e6ec), rgb(0xfbe0e8), rgb(0xcfe3fa), rgb(0xdff3ea)],
 };
 
 const DARK: Palette = Palette {
@@ -64,7 +65,7 @@ const DARK: Palette = Palette {
     error: rgb(0xff9d94),
     warning: rgb(0xf2c25b),
     success: rgb(0x6fd8b4),
-    tints: [rgb(0x513a6b), rgb(0x6e3a12), rgb(0x6a6414), rgb(0x175286), rgb(0x1a3a2e)],
+    tints: [rgb(0x3a3260), rgb(0x343b48), rgb(0x572d47), rgb(0x1e436e), rgb(0x163b3a)],
 };
 
 pub(super) const ROW_HEIGHT: f32 = 20.0;
@@ -74,11 +75,37 @@ pub(super) fn mono() -> FontId {
 }
 
 pub(super) fn body() -> FontId {
-    FontId::proportional(14.0)
+    FontId::proportional(13.0)
 }
 
 pub(super) fn small() -> FontId {
-    FontId::proportional(12.5)
+    FontId::proportional(12.0)
+}
+
+pub(super) fn strong(size: f32) -> FontId {
+    FontId::new(size, FontFamily::Name(STRONG.into()))
+}
+
+pub(super) fn icons(size: f32) -> FontId {
+    FontId::new(size, FontFamily::Name(ICONS.into()))
+}
+
+const REGULAR: &str = "regular";
+const STRONG: &str = "strong";
+const ICONS: &str = "icons";
+
+/// Noto Sans tells I, l and 1 apart, and joins no characters into others, which a link needs.
+fn fonts() -> FontDefinitions {
+    let mut fonts = FontDefinitions::default();
+    let fallbacks = fonts.families.get(&FontFamily::Proportional).cloned().unwrap_or_default();
+    let mut add = |family, name: &str, bytes| {
+        fonts.font_data.insert(name.into(), FontData::from_static(bytes).into());
+        fonts.families.insert(family, [&[name.into()], &fallbacks[..]].concat());
+    };
+    add(FontFamily::Proportional, REGULAR, notosans::REGULAR_TTF);
+    add(FontFamily::Name(STRONG.into()), STRONG, notosans::BOLD_TTF);
+    add(FontFamily::Name(ICONS.into()), ICONS, lucide_icons::LUCIDE_FONT_BYTES);
+    fonts
 }
 
 impl Palette {
@@ -101,13 +128,28 @@ impl Palette {
         }
     }
 
+    pub fn grade(&self, grade: Grade) -> Color32 {
+        match grade {
+            Grade::Works => self.success,
+            Grade::Locked => self.accent,
+            Grade::Doubtful | Grade::Protected => self.warning,
+            Grade::Faulty => self.error,
+            Grade::Empty | Grade::Unknown => self.faint,
+        }
+    }
+
+    /// A trace of a colour, behind text.
+    pub fn wash(&self, colour: Color32) -> Color32 {
+        self.surface.lerp_to_gamma(colour, 0.11)
+    }
+
     fn apply(&self, style: &mut egui::Style) {
         style.text_styles.extend([
             (TextStyle::Body, body()),
             (TextStyle::Button, body()),
             (TextStyle::Monospace, mono()),
             (TextStyle::Small, small()),
-            (TextStyle::Heading, FontId::proportional(19.0)),
+            (TextStyle::Heading, strong(17.0)),
         ]);
         style.spacing.item_spacing = vec2(8.0, 6.0);
         style.spacing.button_padding = vec2(8.0, 3.0);
@@ -150,6 +192,7 @@ impl Palette {
 }
 
 pub(super) fn install(context: &egui::Context) {
+    context.set_fonts(fonts());
     context.style_mut_of(egui::Theme::Light, |style| LIGHT.apply(style));
     context.style_mut_of(egui::Theme::Dark, |style| DARK.apply(style));
 }
@@ -172,7 +215,8 @@ mod tests {
         for palette in [&LIGHT, &DARK] {
             let inks = [palette.text, palette.faint, palette.accent, palette.error, palette.warning, palette.success];
             let grounds = [palette.surface, palette.panel, palette.control, palette.selection];
-            let on_grounds = inks.into_iter().flat_map(|ink| grounds.map(|ground| (ground, ink)));
+            let grounds = [&grounds[..], &inks.map(|ink| palette.wash(ink))[1..]].concat();
+            let on_grounds = inks.into_iter().flat_map(|ink| grounds.iter().map(move |ground| (*ground, ink)));
             let on_fills =
                 [palette.accent, palette.error, palette.warning, palette.success].map(|fill| (fill, palette.on_fill));
             let on_tints = Role::ALL.map(|role| (palette.byte(role).fill, palette.byte(role).ink));

@@ -1,51 +1,35 @@
-//! The small pieces that every pane is built from. Icons are painted, so that no font can lack them.
+//! The small pieces that every pane is built from.
 
 use std::sync::Arc;
 
 use eframe::egui::{
-    self, Color32, FontId, Galley, Painter, Pos2, Rect, Response, RichText, Role, Sense, Shape, Stroke, Ui, WidgetInfo,
-    vec2,
+    self, Color32, FontId, Galley, Rect, Response, RichText, Role, Sense, Stroke, Ui, WidgetInfo, vec2,
 };
 
-use super::theme::Palette;
-use crate::field::Severity;
+use super::icons::{self, Icon};
+use super::theme::{self, Palette};
 
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Icon {
-    Up,
-    Down,
-    Right,
-    Close,
-}
-
-pub(super) fn paint_icon(painter: &Painter, icon: Icon, centre: Pos2, colour: Color32) {
-    let strokes: &[&[(f32, f32)]] = match icon {
-        Icon::Up => &[&[(-4.0, 2.0), (0.0, -2.0), (4.0, 2.0)]],
-        Icon::Down => &[&[(-4.0, -2.0), (0.0, 2.0), (4.0, -2.0)]],
-        Icon::Right => &[&[(-2.0, -4.0), (2.0, 0.0), (-2.0, 4.0)]],
-        Icon::Close => &[&[(-3.5, -3.5), (3.5, 3.5)], &[(-3.5, 3.5), (3.5, -3.5)]],
-    };
-    for points in strokes {
-        painter.line(points.iter().map(|(x, y)| centre + vec2(*x, *y)).collect(), Stroke::new(1.5, colour));
-    }
+/// Windows of very different sizes each remember their own pane sizes.
+pub(super) fn size_class(length: f32) -> usize {
+    (length / 400.0) as usize
 }
 
 pub(super) fn icon_button(ui: &mut Ui, icon: Icon, label: &str, is_enabled: bool) -> Response {
     let (rect, response) =
-        ui.allocate_exact_size(vec2(20.0, 20.0), if is_enabled { Sense::click() } else { Sense::hover() });
+        ui.allocate_exact_size(vec2(22.0, 22.0), if is_enabled { Sense::click() } else { Sense::hover() });
     response.widget_info(|| WidgetInfo::labeled(Role::Button, is_enabled, label));
     let palette = Palette::of(ui);
     if is_enabled && (response.hovered() || response.has_focus()) {
         ui.painter().rect(rect, 4, palette.control, ui.style().interact(&response).bg_stroke, egui::StrokeKind::Inside);
     }
-    paint_icon(ui.painter(), icon, rect.center(), if is_enabled { palette.text } else { palette.line });
+    icons::paint(ui.painter(), icon, rect.center(), icons::SMALL, if is_enabled { palette.text } else { palette.line });
     response.on_hover_text(label)
 }
 
 /// The button that a dialog or a screen is there for.
 pub(super) fn main_button(ui: &mut Ui, label: &str, fill: Color32, is_enabled: bool) -> Response {
     let button = if is_enabled {
-        egui::Button::new(RichText::new(label).color(Palette::of(ui).on_fill)).fill(fill)
+        egui::Button::new(RichText::new(label).font(theme::strong(13.0)).color(Palette::of(ui).on_fill)).fill(fill)
     } else {
         egui::Button::new(label)
     };
@@ -61,18 +45,16 @@ pub(super) fn main_button(ui: &mut Ui, label: &str, fill: Color32, is_enabled: b
     response
 }
 
-/// A different shape for each severity, so that colour is not needed to tell them apart.
-pub(super) fn paint_severity(painter: &Painter, palette: &Palette, severity: Severity, centre: Pos2) {
-    let colour = palette.severity(severity);
-    painter.add(match severity {
-        Severity::Error => Shape::rect_filled(Rect::from_center_size(centre, vec2(9.0, 9.0)), 1, colour),
-        Severity::Warning => Shape::convex_polygon(
-            [(0.0, -5.5), (5.5, 4.5), (-5.5, 4.5)].map(|(x, y)| centre + vec2(x, y)).into(),
-            colour,
-            Stroke::NONE,
-        ),
-        Severity::Note => Shape::circle_stroke(centre, 4.0, Stroke::new(1.5, colour)),
-    });
+pub(super) fn title(ui: &mut Ui, title: &str) {
+    ui.label(RichText::new(title).font(theme::strong(13.0)));
+}
+
+pub(super) fn badge(ui: &mut Ui, words: &str, fill: Color32, ink: Color32) {
+    let galley = ui.painter().layout_no_wrap(words.into(), theme::small(), ink);
+    let (rect, response) = ui.allocate_exact_size(galley.size() + vec2(12.0, 2.0), Sense::hover());
+    response.widget_info(|| WidgetInfo::labeled(Role::Label, true, words));
+    ui.painter().rect_filled(rect, 9, fill);
+    ui.painter().galley(rect.center() - galley.size() / 2.0, galley, ink);
 }
 
 /// Filled where something is there, hollow where it is not.

@@ -3,6 +3,8 @@
 use eframe::egui::{Button, Ui};
 
 use super::command::Command;
+use super::icons::{self, Icon};
+use super::widgets;
 use crate::workbench::desk::{Action, Desk};
 
 #[derive(Clone, Copy, Debug)]
@@ -67,6 +69,20 @@ impl<'d> Wishes<'d> {
 
     pub fn button(&mut self, ui: &mut Ui, label: &str, command: Command) {
         if ui.add_enabled(self.can(command), Button::new(label)).clicked() {
+            self.give(command);
+        }
+    }
+
+    /// A button with an icon in front of its label.
+    pub fn tool(&mut self, ui: &mut Ui, icon: Icon, label: &str, command: Command) {
+        let button = ui.add_enabled(self.can(command), Button::new((icons::text(icon), label)));
+        if button.accessible_name(label).clicked() {
+            self.give(command);
+        }
+    }
+
+    pub fn icon_button(&mut self, ui: &mut Ui, icon: Icon, command: Command) {
+        if widgets::icon_button(ui, icon, &command.label(), self.can(command)).clicked() {
             self.give(command);
         }
     }

@@ -7,11 +7,49 @@ use crate::field::{Code, Severity, text};
 const IPHONE_SCHEMES: [&str; 8] = ["http", "https", "mailto", "sms", "tel", "facetime", "facetime-audio", "x-hm"];
 const MOST_CHARS_SHOWN: usize = 80;
 
+/// What a phone makes of a tag.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub(crate) enum Reaction {
+    /// It opens this address, or offers to.
+    Opens(String),
+    /// It does something else by itself, said here after "phones": `join the Wi-Fi network "Lab"`.
+    Acts(String),
+    /// Only an app that has registered for it gets it.
+    NeedsApp,
+    Nothing,
+    #[default]
+    Unknown,
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub(crate) struct Line {
+    pub reaction: Reaction,
+    pub text: String,
+}
+
+impl Line {
+    fn new(reaction: Reaction, text: impl Into<String>) -> Self {
+        Self { reaction, text: text.into() }
+    }
+
+    pub fn nothing(why: &str) -> Self {
+        Self::new(Reaction::Nothing, format!("Does nothing: {why}."))
+    }
+
+    pub fn unknown(text: &str) -> Self {
+        Self::new(Reaction::Unknown, text)
+    }
+
+    fn needs_app(text: impl Into<String>) -> Self {
+        Self::new(Reaction::NeedsApp, text)
+    }
+}
+
 /// One line for each kind of phone.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub(crate) struct Preview {
-    pub iphone: String,
-    pub android: String,
+    pub iphone: Line,
+    pub android: Line,
 }
 
 /// What the tag around the message does to a tap.
@@ -30,29 +68,20 @@ impl Obstacles {
 }
 
 impl Preview {
-    pub fn same(line: &str) -> Self {
-        Self { iphone: line.into(), android: line.into() }
+    pub fn same(line: Line) -> Self {
+        Self { iphone: line.clone(), android: line }
     }
 
     pub fn of(message: &Message, obstacles: &Obstacles) -> Self {
-        let mut iphone = match obstacles.iphone {
-            Some(why) => does_nothing(why),
-            None => iphone(message),
-        };
-        let mut android = match obstacles.android {
-            Some(why) => does_nothing(why),
-            None => android(message),
-        };
+        let mut iphone = obstacles.iphone.map_or_else(|| iphone(message), Line::nothing);
+        let mut android = obstacles.android.map_or_else(|| android(message), Line::nothing);
         if obstacles.is_classic && obstacles.iphone.is_none() {
-            iphone = format!("Unreliable: Apple does not list MIFARE Classic. If it is read at all: {iphone}");
-            android.push_str(" (many Android phones cannot read MIFARE Classic)");
+            let text = format!("Unreliable: Apple does not list MIFARE Classic. If it is read at all: {}", iphone.text);
+            iphone = Line::unknown(&text);
+            android.text.push_str(" (many Android phones cannot read MIFARE Classic)");
         }
         Self { iphone, android }
     }
-}
-
-fn does_nothing(why: &str) -> String {
-    format!("Does nothing: {why}.")
 }
 
 fn shown(address: &str) -> String {
@@ -63,90 +92,93 @@ fn records(message: &Message) -> impl Iterator<Item = &Record> {
     message.entries.iter().map(|entry| &entry.record)
 }
 
-fn iphone(message: &Message) -> String {
+fn iphone(message: &Message) -> Line {
     // The other faults that Android minds leave the framing sound.
     if message.android_fault.is_some_and(|code| code.severity() == Severity::Error) {
-        return "Not documented: the message is malformed, so expect nothing.".into();
+        return Line::unknown("Not documented: the message is malformed, so expect nothing.");
     }
     let Some(index) = records(message).position(uri::is_uri) else {
-        return iphone_without_uri(message).into();
+        return iphone_without_uri(message);
     };
     let record = &message.entries[index].record;
-    let Some(address) = uri::read(record) else { return "Not documented: the URI cannot be read.".into() };
+    let Some(address) = uri::read(record) else { return Line::unknown("Not documented: the URI cannot be read.") };
     let Some(scheme) = uri::scheme(&address).map(str::to_ascii_lowercase) else {
-        return "Does nothing: the URI has no scheme such as https:.".into();
+        return Line::nothing("the URI has no scheme such as https:");
     };
     if !IPHONE_SCHEMES.contains(&scheme.as_str()) {
-        return format!("Does nothing, says Apple: {scheme}: is not a supported scheme (reports differ).");
+        let text = format!("Does nothing, says Apple: {scheme}: is not a supported scheme (reports differ).");
+        return Line::new(Reaction::Nothing, text);
     }
     let caveat = if index == 0 { "" } else { " (some report that only a first record counts)" };
-    format!("Offers to open {}{caveat}", shown(&address))
+    Line::new(Reaction::Opens(shown(&address)), format!("Offers to open {}{caveat}", shown(&address)))
 }
 
-fn iphone_without_uri(message: &Message) -> &'static str {
+fn iphone_without_uri(message: &Message) -> Line {
     for record in records(message) {
         if record.tnf == Tnf::AbsoluteUri {
-            return "Not documented for an Absolute URI. A URI record is safe.";
+            return Line::unknown("Not documented for an Absolute URI. A URI record is safe.");
         }
         if poster::is_poster(record) {
-            return "Not documented for a Smart Poster. A plain URI record is safe.";
+            return Line::unknown("Not documented for a Smart Poster. A plain URI record is safe.");
         }
     }
-    "Does nothing: with no app open, an iPhone acts only on a URI record."
+    Line::needs_app("Does nothing: with no app open, an iPhone acts only on a URI record.")
 }
 
-fn android(message: &Message) -> String {
+fn android(message: &Message) -> Line {
     if let Some(code) = message.android_fault {
         let why = match code {
             Code::EmptyRecordWithoutIl => "an Empty record has no ID length",
             _ => "it is malformed",
         };
-        return format!("Does nothing: Android discards the whole message because {why} ({}).", code.name());
+        return Line::nothing(&format!("Android discards the whole message because {why} ({})", code.name()));
     }
-    let Some(first) = message.entries.first() else { return does_nothing("the message is empty") };
+    let Some(first) = message.entries.first() else { return Line::nothing("the message is empty") };
     let leads_to_pairing = handover::is_select(&first.record) && records(message).any(bluetooth::is_pairing);
     if bluetooth::is_pairing(&first.record) || leads_to_pairing {
-        return "Starts Bluetooth pairing.".into();
+        return Line::new(Reaction::Acts("start Bluetooth pairing".into()), "Starts Bluetooth pairing.");
     }
 
     let mut first_flaw = None;
     for record in records(message).filter(|record| wifi::is_wifi(record)) {
         match wifi::on_android(record) {
-            Ok(network) => return format!("Asks whether to join the Wi-Fi network \"{}\".", shown(&network)),
+            Ok(network) => {
+                let join = format!("to join the Wi-Fi network \"{}\"", shown(&network));
+                return Line::new(Reaction::Acts(format!("offer {join}")), format!("Asks whether {join}."));
+            }
             Err(flaw) => first_flaw = first_flaw.or(Some(flaw)),
         }
     }
 
     let mut line = android_outcome(message, first);
     if let Some(flaw) = first_flaw {
-        line = format!("Drops the Wi-Fi credential, because {}. {line}", flaw.reason());
+        line.text = format!("Drops the Wi-Fi credential, because {}. {}", flaw.reason(), line.text);
     }
     let hides_uri = !uri::is_uri(&first.record) && !app::is_app(&first.record) && records(message).any(uri::is_uri);
     if hides_uri {
-        line.push_str(" (the URI record is not opened: only the first record counts)");
+        line.text.push_str(" (the URI record is not opened: only the first record counts)");
     }
     line
 }
 
 /// What comes of the first record, which an app record anywhere in the message overrides.
-fn android_outcome(message: &Message, first: &Entry) -> String {
+fn android_outcome(message: &Message, first: &Entry) -> Line {
     let dispatched = dispatch(first);
     let Some(app_record) = records(message).find(|record| app::is_app(record)) else {
-        return dispatched.unwrap_or_else(does_nothing);
+        return dispatched.unwrap_or_else(Line::nothing);
     };
     if let Err(why) = dispatched {
-        return format!("Does nothing: {why}, so the app record is ignored too.");
+        return Line::nothing(&format!("{why}, so the app record is ignored too"));
     }
     let package = text::data_preview(&app_record.payload);
-    if app::is_app(&first.record) && message.entries.len() > 1 {
-        format!("Opens the app {package} or its store page, without the data: the app record comes first.")
-    } else {
-        format!("Opens the app {package} or its store page.")
-    }
+    let is_before_data = app::is_app(&first.record) && message.entries.len() > 1;
+    let caveat = if is_before_data { ", without the data: the app record comes first" } else { "" };
+    let text = format!("Opens the app {package} or its store page{caveat}.");
+    Line::new(Reaction::Acts(format!("open the app {package}")), text)
 }
 
 /// What Android makes of the first record, or why it makes nothing of it.
-fn dispatch(first: &Entry) -> Result<String, &'static str> {
+fn dispatch(first: &Entry) -> Result<Line, &'static str> {
     let record = &first.record;
     if poster::is_poster(record) {
         return dispatch_poster(first);
@@ -155,23 +187,25 @@ fn dispatch(first: &Entry) -> Result<String, &'static str> {
         return dispatch_address(record);
     }
     if text_record::is_text(record) {
-        return Ok("Passes the text to an app that has registered for text/plain.".into());
+        return Ok(Line::needs_app("Passes the text to an app that has registered for text/plain."));
     }
     if vcard::is_vcard(record) {
-        return Ok("Passes the contact to a contacts app; not every app takes it.".into());
+        let text = "Passes the contact to a contacts app; not every app takes it.";
+        return Ok(Line::new(Reaction::Acts("offer to save the contact".into()), text));
     }
     let kind = text::data_preview(&record.kind);
-    match record.tnf {
-        Tnf::Media => Ok(format!("Passes the data to an app that has registered for {}.", kind.to_lowercase())),
+    let text = match record.tnf {
+        Tnf::Media => format!("Passes the data to an app that has registered for {}.", kind.to_lowercase()),
         Tnf::External if record.kind.iter().any(u8::is_ascii_uppercase) => {
-            Ok(format!("Misses apps registered for {}: the type has a capital letter.", kind.to_lowercase()))
+            format!("Misses apps registered for {}: the type has a capital letter.", kind.to_lowercase())
         }
-        Tnf::External => Ok(format!("Passes the data to an app that has registered for {kind}.")),
-        _ => Err("the first record is of no type that Android acts on"),
-    }
+        Tnf::External => format!("Passes the data to an app that has registered for {kind}."),
+        _ => return Err("the first record is of no type that Android acts on"),
+    };
+    Ok(Line::needs_app(text))
 }
 
-fn dispatch_poster(poster: &Entry) -> Result<String, &'static str> {
+fn dispatch_poster(poster: &Entry) -> Result<Line, &'static str> {
     let inner = match &poster.inner {
         Some(inner) if passes_inside_poster(inner) => inner,
         _ => return Err("the Smart Poster's inner message is malformed"),
@@ -191,15 +225,16 @@ fn is_address(record: &Record) -> bool {
     uri::is_uri(record) || record.tnf == Tnf::AbsoluteUri
 }
 
-fn dispatch_address(record: &Record) -> Result<String, &'static str> {
+fn dispatch_address(record: &Record) -> Result<Line, &'static str> {
     let has_prefix_at_most = uri::is_uri(record) && record.payload.len() <= 1;
     if has_prefix_at_most {
         return Err("the URI is empty");
     }
     let address = record.uri().ok_or("the URI cannot be read")?;
     let scheme = uri::scheme(&address).ok_or("the URI has no scheme such as https:")?;
-    match scheme.to_ascii_lowercase().as_str() {
-        "http" | "https" => Ok(format!("Opens {}", shown(&address))),
-        _ => Ok(format!("Passes {} to an app that has registered for it.", shown(&address))),
-    }
+    let text = match scheme.to_ascii_lowercase().as_str() {
+        "http" | "https" => format!("Opens {}", shown(&address)),
+        _ => format!("Passes {} to an app that has registered for it.", shown(&address)),
+    };
+    Ok(Line::new(Reaction::Opens(shown(&address)), text))
 }

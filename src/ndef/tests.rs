@@ -278,7 +278,7 @@ fn the_phone_lines_say_what_a_tap_does_and_why_not() {
     ];
     for (message, iphone, android) in table {
         let preview = Preview::of(&analyse(&message).records, &Obstacles::default());
-        assert!(preview.iphone.contains(iphone) && preview.android.contains(android), "{preview:?}");
+        assert!(preview.iphone.text.contains(iphone) && preview.android.text.contains(android), "{preview:?}");
     }
 }
 

@@ -14,7 +14,7 @@ pub(super) struct Dialect {
     pub classic_blocks: usize,
 }
 
-pub(super) const DEMO_READER: &str = "Demo reader (simulation)";
+pub(crate) const DEMO_READER: &str = "Demo reader (simulation)";
 
 /// Omnikey, Sony and all others.
 const UNKNOWN: Dialect = Dialect { names: &[], wrappers: &[], key_slot: KeySlot::Volatile(0), classic_blocks: 15 };

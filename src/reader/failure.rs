@@ -2,6 +2,7 @@
 
 use super::help;
 use crate::tag::plan::{Consent, Refusal};
+use crate::tag::verdict::Coverage;
 
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
 pub(crate) enum Failure {
@@ -80,6 +81,14 @@ pub(crate) enum Failure {
 }
 
 impl Failure {
+    /// What the unknown bytes of a read mean, given how it ended.
+    pub fn coverage(ending: Option<&Self>) -> Coverage {
+        match ending {
+            None | Some(Self::WrongPassword) => Coverage::AllThatItGives,
+            Some(_) => Coverage::CutShort,
+        }
+    }
+
     /// What lies behind an interruption.
     pub fn cause(&self) -> &Self {
         if let Self::Interrupted { cause, .. } = self { cause } else { self }

@@ -14,9 +14,11 @@ mod key_slot;
 mod link;
 mod native;
 mod observer;
+mod own_apdu;
 mod pcsc;
 mod session;
 mod station;
+mod status;
 mod storage;
 #[cfg(test)]
 pub(crate) mod tests;
@@ -26,9 +28,11 @@ pub(crate) mod worker;
 
 pub(crate) use self::pcsc::Pcsc;
 pub(crate) use credentials::Credentials;
+pub(crate) use dialect::DEMO_READER;
 pub(crate) use failure::Failure;
 pub(crate) use observer::{Observer, Remark};
+pub(crate) use own_apdu::OwnApdu;
 pub(crate) use session::{Scope, Session};
 pub(crate) use station::{Placement, Station};
-pub(crate) use trace::Exchange;
+pub(crate) use trace::{Ending, Exchange};
 pub(crate) use transport::Backend;

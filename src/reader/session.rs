@@ -2,10 +2,9 @@
 
 use std::ops::Range;
 
-use super::Failure;
-use super::atr;
 use super::driver::{self, Driver};
 use super::link::{Line, Link};
+use super::{Failure, OwnApdu, atr};
 use crate::field::Ranges;
 use crate::tag::plan::{Job, Plan};
 use crate::tag::{Analysis, Fact, FileRole, Image};
@@ -251,6 +250,10 @@ impl<'a> Session<'a> {
             }
         }
         stretches
+    }
+
+    pub fn send_own(&mut self, apdu: &OwnApdu) -> Result<(), Failure> {
+        self.link.line.send_own(apdu)
     }
 
     pub(super) fn line(&mut self) -> &mut Line<'a> {

@@ -48,6 +48,31 @@ pub(crate) enum Guard {
     Trailer,
 }
 
+/// What a chip keeps others out with. `secret` is what its documents call that: a password or a key.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub(crate) enum Protection {
+    /// The chip has none that we know of.
+    #[default]
+    NotOffered,
+    Off {
+        secret: &'static str,
+    },
+    Writes {
+        secret: &'static str,
+    },
+    Reads {
+        secret: &'static str,
+    },
+    /// The bytes that would tell were not read.
+    Unread {
+        secret: &'static str,
+    },
+    /// Each sector has its keys.
+    Sectors {
+        unopened: Vec<usize>,
+    },
+}
+
 #[derive(Clone, Debug)]
 pub(crate) struct Guarded {
     pub range: Range<usize>,
@@ -77,6 +102,11 @@ pub(crate) struct Analysis {
     pub locked: Ranges,
     /// Writable only after the password, or on some chips a key.
     pub protected: Ranges,
+    pub protection: Protection,
+    /// Bytes that even a healthy, open tag keeps to itself.
+    pub never_shown: Ranges,
+    /// Whether the maker has signed the UID, where that can be checked.
+    pub is_original: Option<bool>,
     /// On a chip that is in no table, what may not be user memory. It is never written.
     pub unproven: Ranges,
     /// Overlaid by the chip on every read.

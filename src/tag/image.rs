@@ -234,6 +234,11 @@ impl Image {
 
     /// The rows of a hex view: pages or blocks, under a heading for each sector or file.
     pub fn rows(&self) -> Vec<Row> {
+        self.rows_of(self.unit)
+    }
+
+    /// The same with `width` bytes to a row, which is a multiple of the unit.
+    pub fn rows_of(&self, width: usize) -> Vec<Row> {
         let mut sections = Vec::new();
         for (file, range) in self.file_ranges() {
             sections.push(Section { heading: text::preview(&file.name), range });
@@ -245,18 +250,18 @@ impl Image {
         for Section { heading, range } in sections {
             done = range.end;
             rows.push(Row::Heading(heading));
-            self.push_rows(&mut rows, &range, range.start);
+            self.push_rows(&mut rows, &range, range.start, width);
         }
-        self.push_rows(&mut rows, &(done..self.memory.len()), 0);
+        self.push_rows(&mut rows, &(done..self.memory.len()), 0, width);
         rows
     }
 
     /// Where memory goes by the byte, addresses count from `origin`.
-    fn push_rows(&self, rows: &mut Vec<Row>, range: &Range<usize>, origin: usize) {
+    fn push_rows(&self, rows: &mut Vec<Row>, range: &Range<usize>, origin: usize, width: usize) {
         let has_units = self.unit_name().is_some();
-        for start in range.clone().step_by(self.unit) {
+        for start in range.clone().step_by(width) {
             let address = if has_units { start / self.unit } else { start - origin };
-            let end = range.end.min(start + self.unit);
+            let end = range.end.min(start + width);
             rows.push(Row::Bytes { address, range: start..end });
         }
     }

@@ -16,8 +16,9 @@ mod survey;
 #[cfg(test)]
 pub(crate) mod tests;
 mod tlv;
+pub(crate) mod verdict;
 
-pub(crate) use analysis::{Analysis, Guard, State};
+pub(crate) use analysis::{Analysis, Guard, Protection, State};
 pub(crate) use chip::Chip;
 pub(crate) use family::{Key, Opener};
 pub(crate) use image::{Fact, FileRole, Image, Row, TagFile};

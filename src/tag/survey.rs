@@ -4,9 +4,9 @@ use std::ops::Range;
 
 use super::analysis::Guarded;
 use super::memory::onward;
-use super::{Analysis, Fact, Guard, Image, Memory, State, originality};
+use super::{Analysis, Fact, Guard, Image, Memory, Protection, State, originality};
 use crate::field::{self, Code, Field, Finding, Findings, Fix, Gathered, Label, Ranges, Role, View, text};
-use crate::ndef::phone::{Obstacles, Preview};
+use crate::ndef::phone::{Line, Obstacles, Preview};
 use crate::ndef::{self, Salvage};
 
 pub(crate) struct Survey<'a> {
@@ -15,6 +15,8 @@ pub(crate) struct Survey<'a> {
     pub findings: Findings,
     pub obstacles: Obstacles,
     pub out: Analysis,
+    /// An unread byte that may say that the data area is larger than it seems.
+    pub hidden_extent: Option<usize>,
     salvage: Salvage,
 }
 
@@ -26,6 +28,7 @@ impl<'a> Survey<'a> {
             findings: Findings::default(),
             obstacles: Obstacles::default(),
             out: Analysis::default(),
+            hidden_extent: None,
             salvage,
         }
     }
@@ -149,14 +152,15 @@ impl<'a> Survey<'a> {
 
     /// Decodes the message that `length` says has `claimed` bytes at the start of `room`.
     pub fn message(&mut self, room: &Ranges, claimed: usize, length: &Ranges) -> Vec<Field> {
-        if claimed > room.len() {
+        let overruns = claimed > room.len();
+        if overruns && self.hidden_extent.is_none() {
             self.report_overrun(room, claimed, length);
         }
         let place = room.slice(0..claimed);
         let gathered = self.gather_known(&place);
         let bytes = gathered.view();
         self.out.message_place = place.clone();
-        if let Some(unread) = self.memory.first_unknown(&place) {
+        if let Some(unread) = self.memory.first_unknown(&place).or(self.hidden_extent.filter(|_| overruns)) {
             self.lacks(unread);
             let text = format!("Only the first {} of the message's {claimed} bytes were read.", bytes.len());
             self.report(Code::MessageUnread, length.clone(), text);
@@ -247,7 +251,8 @@ impl<'a> Survey<'a> {
     }
 
     fn signature_verdict(&mut self, signature: &[u8]) -> &'static str {
-        match originality::verify(self.image, signature) {
+        self.out.is_original = originality::verify(self.image, signature);
+        match self.out.is_original {
             Some(true) => "NXP signed this UID",
             Some(false) => {
                 let text = "The originality signature is not NXP's for this UID: a compatible chip, or an edited dump.";
@@ -275,11 +280,18 @@ impl<'a> Survey<'a> {
     }
 
     fn report_unread(&mut self) {
-        let unread = self.memory.unknown_ranges();
-        if !unread.is_empty() {
-            let text = format!("{} of {} bytes were not read, and show as ??.", unread.len(), self.memory.len());
-            self.report(Code::BytesUnread, unread, text);
+        let unread = self.memory.unknown_ranges().without(&self.out.never_shown);
+        if unread.is_empty() {
+            return;
         }
+        let mut text = format!("{} of {} bytes were not read, and show as ??.", unread.len(), self.memory.len());
+        if let Protection::Sectors { unopened } = &self.out.protection
+            && !unopened.is_empty()
+        {
+            let sectors = text::numbered("sector", unopened.iter().copied());
+            text = format!("Nothing is known of {sectors}, which may have private keys. {text}");
+        }
+        self.report(Code::BytesUnread, unread, text);
     }
 
     fn report_locked(&mut self) {
@@ -292,13 +304,13 @@ impl<'a> Survey<'a> {
     }
 
     fn phones(&self) -> Preview {
-        match self.out.state {
-            State::Message => Preview::of(&self.out.records, &self.obstacles),
-            State::Unread => Preview::same("Not known: the message was not fully read."),
-            State::Empty => Preview::same("Does nothing: the message is empty."),
-            State::NoMessage => Preview::same("Does nothing: there is no NDEF message where phones look for one."),
-            State::Blank | State::NotFormatted => Preview::same("Does nothing: the tag is not formatted for NDEF."),
-        }
+        Preview::same(match self.out.state {
+            State::Message => return Preview::of(&self.out.records, &self.obstacles),
+            State::Unread => Line::unknown("Not known: the message was not fully read."),
+            State::Empty => Line::nothing("the message is empty"),
+            State::NoMessage => Line::nothing("there is no NDEF message where phones look for one"),
+            State::Blank | State::NotFormatted => Line::nothing("the tag is not formatted for NDEF"),
+        })
     }
 }
 

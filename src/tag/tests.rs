@@ -278,8 +278,8 @@ fn a_message_jumps_reserved_areas_trailers_and_foreign_sectors() {
 
 #[test]
 fn the_tag_around_a_message_changes_what_phones_do() {
-    assert!(Analysis::of(&altered("NTAG215", 15, "88")).phones.android.contains("access byte"));
-    assert!(Analysis::of(&altered("Classic 1K", 0, "")).phones.iphone.starts_with("Unreliable"));
+    assert!(Analysis::of(&altered("NTAG215", 15, "88")).phones.android.text.contains("access byte"));
+    assert!(Analysis::of(&altered("Classic 1K", 0, "")).phones.iphone.text.starts_with("Unreliable"));
 }
 
 #[test]

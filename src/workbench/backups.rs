@@ -2,8 +2,8 @@
 
 use std::path::PathBuf;
 
-use super::Folders;
 use super::folders::stamp;
+use super::{Folders, clock};
 use crate::field::text;
 use crate::file::{self, FileError, disk, dump};
 use crate::tag::{Analysis, Image};
@@ -68,10 +68,9 @@ impl BackupFile {
 
     fn read(self) -> Option<Backup> {
         let image = file::open(&self.path, None).ok()?.image;
-        let local = self.time.to_zoned_datetime(jiff::tz::TimeZone::system());
         Some(Backup {
             summary: Analysis::of(&image).summary().join("; "),
-            time: local.strftime("%Y-%m-%d %H:%M:%S").to_string(),
+            time: clock::local(self.time),
             path: self.path,
             image,
         })

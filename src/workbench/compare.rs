@@ -3,12 +3,15 @@
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 use std::fmt;
 
+use super::contrast;
 use super::report::hex_row;
-use crate::field::{Field, Ranges, Secrets, text};
+use crate::field::{self, Field, Ranges, Role, Secrets, text};
 use crate::file::Loaded;
+use crate::ndef::Entry;
 use crate::tag::{Analysis, Fact, Image};
 
 const MOST_LINES: usize = 2000;
+const LONGEST_VALUE: usize = 120;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct Difference {
@@ -17,6 +20,8 @@ pub(crate) struct Difference {
     pub new: String,
     /// In the second image.
     pub ranges: Ranges,
+    /// It only says that these are two tags: the UID, or what follows from it.
+    pub is_identity: bool,
 }
 
 impl fmt::Display for Difference {
@@ -36,24 +41,27 @@ pub(crate) struct Comparison {
 impl Difference {
     /// One that has no place in the memory.
     fn of_facts(place: &str, old: String, new: String) -> Self {
-        Self { place: text::preview(place), old, new, ranges: Ranges::default() }
+        Self { place: text::preview(place), old, new, ranges: Ranges::default(), is_identity: false }
     }
 }
 
 impl Comparison {
     pub fn new(old: &Image, new: &Image, secrets: Secrets) -> Self {
-        let mut walk = Walk { found: differing_facts(old, new), secrets };
+        let mut walk = Walk { found: Vec::new(), secrets };
         let differing = old.memory.differences(&new.memory);
         let mut rows = Vec::new();
         if !differing.is_empty() {
             let before = Analysis::of(old);
             let after = Analysis::of(new);
             walk.lists("", &records(&before.tree), &records(&after.tree));
+            spell_out(&mut walk.found, &before.records.entries, &after.records.entries);
             if old.layout == new.layout {
                 walk.lists("", &container(&before.tree), &container(&after.tree));
                 rows = differing_rows(&Side::new(old, &before, secrets), &Side::new(new, &after, secrets), &differing);
             }
         }
+        walk.found.extend(differing_facts(old, new));
+        walk.found.sort_by_key(|difference| difference.is_identity);
         Self { fields: walk.found, rows, differing_bytes: differing.len() }
     }
 
@@ -73,6 +81,25 @@ impl Comparison {
     }
 }
 
+/// A field shows only the start of a long link or text, and the difference may lie beyond that.
+fn spell_out(found: &mut Vec<Difference>, before: &[Entry], after: &[Entry]) {
+    let whole = |entry: &Entry| entry.record.uri().or_else(|| entry.record.text());
+    for (index, (old, new)) in before.iter().zip(after).enumerate().take(MOST_LINES) {
+        let (Some(old_value), Some(new_value)) = (whole(old), whole(new)) else { continue };
+        if old_value == new_value {
+            continue;
+        }
+        let excerpts = contrast::excerpts(&text::visible(&old_value), &text::visible(&new_value), LONGEST_VALUE);
+        let place = format!("Record {} › {}", index + 1, new.type_name);
+        let difference =
+            Difference { place, old: excerpts.old, new: excerpts.new, ranges: new.ranges.clone(), is_identity: false };
+        match found.iter_mut().find(|known| known.place == difference.place) {
+            Some(known) => *known = difference,
+            None => found.push(difference),
+        }
+    }
+}
+
 /// A fact that one image merely lacks is no difference between the tags.
 fn differing_facts(old: &Image, new: &Image) -> Vec<Difference> {
     let mut found = Vec::new();
@@ -82,7 +109,8 @@ fn differing_facts(old: &Image, new: &Image) -> Vec<Difference> {
     }
     for (fact, value) in &old.facts {
         if let Some(other) = new.fact(*fact).filter(|other| other != value) {
-            found.push(Difference::of_facts(fact.name(), text::spaced(value), text::spaced(other)));
+            let difference = Difference::of_facts(fact.name(), text::spaced(value), text::spaced(other));
+            found.push(Difference { is_identity: matches!(fact, Fact::Uid | Fact::Signature), ..difference });
         }
     }
     found
@@ -119,12 +147,13 @@ fn differing_statements(old: &Image, new: &Image, secrets: Secrets) -> Vec<Diffe
 struct Side<'a> {
     image: &'a Image,
     hidden: Ranges,
+    roles: Vec<Role>,
 }
 
 impl<'a> Side<'a> {
     fn new(image: &'a Image, analysis: &Analysis, secrets: Secrets) -> Self {
         let hidden = if secrets == Secrets::Hidden { analysis.secrets(image) } else { Ranges::default() };
-        Self { image, hidden }
+        Self { image, hidden, roles: field::roles(&analysis.tree, &(0..image.memory.len()).into()) }
     }
 }
 
@@ -134,7 +163,9 @@ fn differing_rows(old: &Side<'_>, new: &Side<'_>, differing: &Ranges) -> Vec<Dif
     let mut rows = Vec::new();
     for unit in units.offsets().take(MOST_LINES) {
         let range = new.image.unit_range(unit);
+        let changed = differing.within(&range.clone().into());
         rows.push(Difference {
+            is_identity: changed.offsets().all(|offset| new.roles.get(offset) == Some(&Role::Identity)),
             place: text::capitalised(&new.image.places(&range.clone().into())),
             old: hex_row(old.image, range.clone(), &old.hidden),
             new: hex_row(new.image, range.clone(), &new.hidden),
@@ -202,6 +233,7 @@ impl Walk {
             let shown = |field: Option<&Field>| field.map_or("(none)", |field| field.shown(self.secrets)).to_owned();
             self.found.push(Difference {
                 place: kind.map_or(path.trim_end_matches(" › ").into(), |kind| format!("{path}{kind}")),
+                is_identity: either.role == Role::Identity,
                 old: shown(old),
                 new: shown(new),
                 ranges: new.map(|field| field.ranges.clone()).unwrap_or_default(),

@@ -1,4 +1,6 @@
-//! Shortening two texts so that the place where they differ stays in sight.
+//! Where two texts differ, and shortening them so that this stays in sight.
+
+use std::ops::Range;
 
 /// How much of the start is kept, so that a link still shows its host.
 const HEAD: usize = 32;
@@ -37,4 +39,12 @@ fn excerpt(text: &str, first_difference: usize, most: usize) -> String {
         shown.push('…');
     }
     shown
+}
+
+/// The bytes of `text` that lie between the start and the end that it shares with `other`.
+pub(crate) fn differing_part(text: &str, other: &str) -> Range<usize> {
+    let same = |(ours, theirs): (char, char)| (ours == theirs).then_some(ours.len_utf8());
+    let start: usize = text.chars().zip(other.chars()).map_while(same).sum();
+    let ending: usize = text[start..].chars().rev().zip(other[start..].chars().rev()).map_while(same).sum();
+    start..text.len() - ending
 }

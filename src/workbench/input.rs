@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use super::settings::Numbering;
 use crate::field::{Ranges, text};
 use crate::tag::Image;
 use crate::tag::Key;
@@ -42,10 +43,31 @@ pub(crate) fn with_digit(old: Option<u8>, typed: char, which: Digit) -> Option<u
     })
 }
 
+/// Hex as people copy it: with or without `0x`, commas, quotes and brackets.
+pub(crate) fn pasted_hex(pasted: &str) -> Result<Vec<u8>, String> {
+    let is_ornament = |c: char| matches!(c, ',' | '[' | ']' | '{' | '}' | '"' | '\'');
+    let digits = pasted.replace("0x", " ").replace("0X", " ").replace("\\x", " ").replace(is_ornament, " ");
+    text::parse_hex(&digits)
+        .map_err(|cause| format!("Nothing was pasted: {cause}. To paste text, click in the text column first."))
+}
+
+/// Where `count` pasted bytes go: over the selection, or from a single selected byte on.
+pub(crate) fn paste_place(image: &Image, selected: &Ranges, count: usize) -> Result<Ranges, String> {
+    let start = selected.start().ok_or("Nothing was pasted: select where the bytes go first.")?;
+    let (room, name) = match selected.len() {
+        1 => (Ranges::from(start..image.memory.len()), "the rest of the memory"),
+        _ => (selected.clone(), "the selection"),
+    };
+    if count > room.len() {
+        return Err(format!("Nothing was pasted: it has {count} bytes, and {name} has {}.", room.len()));
+    }
+    Ok(room.slice(0..count))
+}
+
 /// `12` is a page or block where the layout has them; `0x30` and `@48` are offsets.
-pub(crate) fn offset(image: &Image, typed: &str) -> Result<usize, String> {
+pub(crate) fn offset(image: &Image, typed: &str, numbering: Numbering) -> Result<usize, String> {
     let unit_size = if image.unit_name().is_some() { image.unit } else { 1 };
-    let Some(offset) = parse_offset(&typed.trim().to_ascii_lowercase(), unit_size) else {
+    let Some(offset) = parse_offset(&typed.trim().to_ascii_lowercase(), unit_size, numbering) else {
         let unit = image.unit_name().unwrap_or("byte");
         return Err(format!("Type a {unit} number, or an offset such as 0x30 or @48."));
     };
@@ -55,14 +77,14 @@ pub(crate) fn offset(image: &Image, typed: &str) -> Result<usize, String> {
     Ok(offset)
 }
 
-fn parse_offset(typed: &str, unit_size: usize) -> Option<usize> {
+fn parse_offset(typed: &str, unit_size: usize, numbering: Numbering) -> Option<usize> {
     if let Some(hex) = typed.trim_start_matches('@').strip_prefix("0x") {
         return usize::from_str_radix(hex, 16).ok();
     }
     if let Some(decimal) = typed.strip_prefix('@') {
         return decimal.parse().ok();
     }
-    typed.parse::<usize>().ok()?.checked_mul(unit_size)
+    numbering.parse(typed)?.checked_mul(unit_size)
 }
 
 /// The next place from `from` on, going round, that holds `typed` as hex or as text in either case.

@@ -2,8 +2,9 @@
 
 pub(crate) mod backups;
 pub(crate) mod batch;
+pub(crate) mod clock;
 pub(crate) mod compare;
-mod contrast;
+pub(crate) mod contrast;
 pub(crate) mod desk;
 pub(crate) mod document;
 mod drafts;
@@ -12,6 +13,7 @@ pub(crate) mod input;
 pub(crate) mod report;
 pub(crate) mod settings;
 pub(crate) mod starters;
+pub(crate) mod taps;
 #[cfg(test)]
 mod tests;
 pub(crate) mod write;

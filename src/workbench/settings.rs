@@ -18,11 +18,40 @@ pub(crate) enum Theme {
     Dark,
 }
 
+/// How the hex view numbers pages and blocks.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub(crate) enum Numbering {
+    #[default]
+    Decimal,
+    Hex,
+}
+
+impl Numbering {
+    pub fn other(self) -> Self {
+        if self == Self::Decimal { Self::Hex } else { Self::Decimal }
+    }
+
+    pub fn write(self, number: usize) -> String {
+        match self {
+            Self::Decimal => number.to_string(),
+            Self::Hex => format!("{number:02X}h"),
+        }
+    }
+
+    pub fn parse(self, typed: &str) -> Option<usize> {
+        match self {
+            Self::Decimal => typed.parse().ok(),
+            Self::Hex => usize::from_str_radix(typed.trim_end_matches('h'), 16).ok(),
+        }
+    }
+}
+
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
 pub(crate) struct Settings {
     version: u32,
     pub theme: Theme,
+    pub numbering: Numbering,
     /// The reader's name; any reader if there is none. The demo reader is never remembered.
     pub reader: Option<String>,
     pub recent: Vec<PathBuf>,
@@ -30,7 +59,13 @@ pub(crate) struct Settings {
 
 impl Default for Settings {
     fn default() -> Self {
-        Self { version: VERSION, theme: Theme::default(), reader: None, recent: Vec::new() }
+        Self {
+            version: VERSION,
+            theme: Theme::default(),
+            numbering: Numbering::default(),
+            reader: None,
+            recent: Vec::new(),
+        }
     }
 }
 

@@ -6,7 +6,7 @@ use super::document::{Document, Edit, Fingerprint, Rearrangement};
 use super::drafts::{self, Drafts, Recovery, Snapshot};
 use super::input::{self, Notation};
 use super::report::{Report, Style};
-use super::settings::{Settings, Theme};
+use super::settings::{Numbering, Settings, Theme};
 use super::write::Order;
 use super::{Folders, starters};
 use crate::field::{Secrets, text};
@@ -240,8 +240,12 @@ fn a_frozen_draft_of_version_2_still_knows_its_raw_edits_and_its_file() {
 #[test]
 fn addresses_searches_and_copies_are_read_as_people_type_them() {
     let image = altered("NTAG213", 0, "");
-    assert_eq!(["7", "0x1C", "@28"].map(|typed| input::offset(&image, typed)), [Ok(28), Ok(28), Ok(28)]);
-    assert!(input::offset(&image, "45").is_err());
+    assert_eq!(
+        ["7", "0x1C", "@28"].map(|typed| input::offset(&image, typed, Numbering::Decimal)),
+        [Ok(28), Ok(28), Ok(28)]
+    );
+    assert!(input::offset(&image, "45", Numbering::Decimal).is_err());
+    assert_eq!(input::offset(&image, "1a", Numbering::Hex), Ok(104));
     assert_eq!(["A.IO", "61 2e"].map(|typed| input::find(&image, typed, 100)), [Some(28..32), Some(28..30)]);
     for notation in Notation::ALL.into_iter().filter(|notation| *notation != Notation::Text) {
         let pasted = file::load(notation.write(&image, &(23..32).into()).into(), None).unwrap();
@@ -271,4 +275,15 @@ fn what_is_redone_after_an_edit_is_what_a_fresh_start_gives() {
             assert_eq!(document.mistakes(), document.forms().clone().problems(), "{chip}, step {step}");
         }
     }
+}
+
+#[test]
+fn a_comparison_leads_with_the_character_that_differs_and_marks_what_is_only_identity() {
+    let long = |ending| link(&format!("https://a.io/{}{ending}", "path/".repeat(70)));
+    let other = patched(holding("NTAG215", &long("é2")), 5, "77");
+    let comparison = Comparison::new(&holding("NTAG215", &long("é1")), &other, Secrets::Hidden);
+    let first = &comparison.fields[0];
+    assert_eq!(&first.new[super::contrast::differing_part(&first.new, &first.old)], "2");
+    assert!(comparison.fields.len() > 1 && comparison.fields[1..].iter().all(|difference| difference.is_identity));
+    assert_eq!(comparison.rows.iter().map(|row| row.is_identity).collect::<Vec<_>>(), [true, false]);
 }

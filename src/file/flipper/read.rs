@@ -32,11 +32,7 @@ pub(in crate::file) fn read(source: &str) -> Result<Parsed, FileError> {
     }
     keys.image.set_fact(Fact::Atqa, &atqa);
     device(&mut keys)?;
-    let mut parsed = keys.finish();
-    if version != NEWEST {
-        parsed.spots = None;
-    }
-    Ok(parsed)
+    Ok(keys.finish())
 }
 
 /// Refuses any file that is not an NFC dump of a version that we read.

@@ -199,3 +199,13 @@ fn without_empty_end<'s, 'c>(cells: &'s [&'c str]) -> &'s [&'c str] {
 fn unquoted(value: &str) -> &str {
     value.strip_prefix('"').and_then(|inner| inner.strip_suffix('"')).unwrap_or(value)
 }
+
+/// A cell that no spreadsheet runs as a formula, whether it splits lines at commas or at semicolons.
+pub(crate) fn inert(cell: &str) -> String {
+    let guarded = |part: &str| {
+        let start = part.trim_start_matches(|c: char| c.is_whitespace() || c == '"');
+        if start.starts_with(['=', '+', '-', '@']) { format!("'{part}") } else { part.into() }
+    };
+    let parts: Vec<String> = crate::field::text::visible(cell).split(';').map(guarded).collect();
+    parts.join(";")
+}

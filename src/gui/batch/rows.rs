@@ -3,6 +3,7 @@
 use eframe::egui::{self, RichText, Ui};
 
 use crate::field::{Severity, text};
+use crate::gui::icons;
 use crate::gui::theme::{self, Palette, ROW_HEIGHT};
 use crate::gui::widgets::{self, paint_line, remark};
 use crate::workbench::batch::BatchError;
@@ -58,7 +59,7 @@ fn row(ui: &mut Ui, Checked { batch, check }: &Checked, row: usize) {
     paint_line(ui, from(56.0), &format!("{:>5} bytes", check.sizes[row]), theme::mono(), palette.faint);
     paint_line(ui, from(172.0), &shown, theme::body(), if problem.is_some() { palette.error } else { palette.text });
     if problem.is_some() {
-        widgets::paint_severity(ui.painter(), palette, Severity::Error, from(158.0).left_center());
+        icons::paint_severity(ui.painter(), palette, Severity::Error, from(158.0).left_center());
     }
     response.on_hover_text(format!("{}: {shown}", text::capitalised(&batch.row_name(row))));
 }

@@ -2,6 +2,7 @@
 
 pub(super) mod demo;
 pub(super) mod menu_bar;
+mod menu_keys;
 mod notices;
 pub(super) mod status;
 mod tabs;
@@ -16,7 +17,8 @@ use super::wishes::Wishes;
 use crate::workbench::desk::Desk;
 
 pub(super) fn top(ui: &mut Ui, desk: &Desk, demo: Option<DemoView>, wishes: &mut Wishes<'_>) {
-    menu_bar::show(ui, &desk.settings().recent, wishes);
+    let is_called = !desk.has_dialog() && menu_keys::is_menu_key_pressed(ui.ctx());
+    menu_bar::show(ui, &desk.settings().recent, is_called, wishes);
     ui.horizontal(|ui| toolbar::show(ui, &desk.reader, toolbar::Activity::of(desk), wishes));
     if let Some(demo) = demo {
         ui.horizontal_wrapped(|ui| {

@@ -4,8 +4,9 @@ use std::time::Duration;
 
 use eframe::egui::{self, Frame, Margin, Panel, RichText, Stroke, Ui};
 
+use crate::gui::icons::Icon;
 use crate::gui::theme::Palette;
-use crate::gui::widgets::{self, Icon};
+use crate::gui::widgets::{self};
 use crate::gui::wishes::Wishes;
 use crate::workbench::desk::{Action, Notice};
 
@@ -46,7 +47,7 @@ pub(super) fn problem(ui: &mut Ui, problem: &Notice, wishes: &mut Wishes<'_>) {
         Frame::new().fill(palette.panel).stroke(Stroke::new(1.5, palette.error)).inner_margin(Margin::symmetric(8, 4));
     Panel::bottom(egui::Id::unique(("problem", problem.serial))).resizable(false).frame(frame).show(ui, |ui| {
         ui.horizontal_top(|ui| {
-            if widgets::icon_button(ui, Icon::Close, "Dismiss", true).clicked() {
+            if widgets::icon_button(ui, Icon::X, "Dismiss", true).clicked() {
                 wishes.act(Action::Dismiss(problem.cause));
             }
             widgets::problem(ui, &problem.text);

@@ -2,7 +2,8 @@
 
 use eframe::egui::{self, Response, Ui};
 
-use crate::gui::widgets::{Icon, icon_button};
+use crate::gui::icons::Icon;
+use crate::gui::widgets::icon_button;
 use crate::gui::wishes::Wishes;
 use crate::workbench::desk::batch::BatchSheet;
 use crate::workbench::desk::{Action, Closing, FileAction, ReaderState, Shelf, ShelfAction, TabId};
@@ -25,7 +26,7 @@ pub(super) fn show(
                 if ui.selectable_label(shelf.shows_batch(), "Batch").clicked() {
                     wishes.act(Action::ShowBatch);
                 }
-                if icon_button(ui, Icon::Close, "Close the batch", !batch.is_running()).clicked() {
+                if icon_button(ui, Icon::X, "Close the batch", !batch.is_running()).clicked() {
                     wishes.act(Action::CloseBatch);
                 }
             }
@@ -45,7 +46,7 @@ fn documents(ui: &mut Ui, shelf: &Shelf, reader: &ReaderState, wishes: &mut Wish
         if response.clicked() {
             wishes.act(Action::Shelf(ShelfAction::Show(tab.id)));
         }
-        if icon_button(ui, Icon::Close, &format!("Close {title}"), true).clicked() || response.middle_clicked() {
+        if icon_button(ui, Icon::X, &format!("Close {title}"), true).clicked() || response.middle_clicked() {
             wishes.act(Action::File(FileAction::Close(Closing::Tab(tab.id))));
         }
         ui.add_space(8.0);

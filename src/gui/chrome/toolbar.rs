@@ -4,6 +4,7 @@ use eframe::egui::{self, Color32, ComboBox, RichText, Ui};
 
 use crate::field::text;
 use crate::gui::command::Command;
+use crate::gui::icons::{self, Icon};
 use crate::gui::theme::Palette;
 use crate::gui::widgets::{self, Lamp, left_aligned, right_aligned, truncated};
 use crate::gui::wishes::Wishes;
@@ -48,7 +49,7 @@ pub(super) fn show(ui: &mut Ui, reader: &ReaderState, activity: Activity, wishes
         if reader.is_reading() {
             wishes.action_button(ui, "Stop", Action::StopReading);
         } else {
-            wishes.button(ui, "Read", Command::Read);
+            wishes.tool(ui, Icon::RefreshCw, "Read", Command::Read);
         }
         left_aligned(ui, |ui| {
             let (colour, words) = state(reader, activity, palette);
@@ -62,13 +63,14 @@ pub(super) fn show(ui: &mut Ui, reader: &ReaderState, activity: Activity, wishes
 }
 
 fn file_buttons(ui: &mut Ui, wishes: &mut Wishes<'_>) {
-    ui.menu_button("New", |ui| {
+    let new = ui.menu_button((icons::text(Icon::FilePlus), "New"), |ui| {
         for starter in Starter::ALL {
             wishes.button(ui, starter.name(), Command::New(starter));
         }
     });
-    wishes.button(ui, "Open", Command::Open);
-    wishes.button(ui, "Save", Command::Save);
+    new.response.accessible_name("New");
+    wishes.tool(ui, Icon::FolderOpen, "Open", Command::Open);
+    wishes.tool(ui, Icon::Save, "Save", Command::Save);
     ui.separator();
 }
 
@@ -80,7 +82,7 @@ fn state(reader: &ReaderState, activity: Activity, palette: &Palette) -> (Color3
         (Some(Failure::NoService), _) => (palette.warning, "No PC/SC service"),
         (Some(Failure::NoSuchReader(_)), _) => (palette.warning, "That reader is not plugged in"),
         (Some(_), _) => (palette.warning, "No reader"),
-        (None, Some(reading)) => return (palette.success, reading.image.title()),
+        (None, Some(reading)) => return (palette.faint, reading.image.title()),
         (None, None) => (palette.faint, "Put a tag on the reader"),
     };
     (colour, words.into())

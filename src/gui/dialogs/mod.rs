@@ -1,5 +1,6 @@
 //! The dialogs. One shows at a time, and the window stays live behind it.
 
+mod consent;
 mod credentials;
 mod history;
 mod order;
@@ -78,6 +79,8 @@ fn contents(ui: &mut Ui, dialog: &Dialog, desk: &Desk, looks: &mut Looks, wishes
         Dialog::History(backups) => {
             history::show(ui, backups.as_deref(), desk.reader.reading().map(AsRef::as_ref), wishes);
         }
+        Dialog::Sending(sending) => consent::send(ui, sending, &desk.reader, wishes),
+        Dialog::ClearTaps => consent::clear_taps(ui, desk.tap_list.taps.all().len(), wishes),
         Dialog::Palette => palette::show(ui, &mut looks.palette, wishes),
         Dialog::ReaderHelp => simple::reader_help(ui, desk.reader.obstacle(), wishes),
         Dialog::About => simple::about(ui, wishes),

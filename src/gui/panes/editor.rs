@@ -39,7 +39,7 @@ impl State {
 
 pub(super) fn show(ui: &mut Ui, page: Page<'_>, selection: &mut Selection, state: &mut State, wishes: &mut Wishes<'_>) {
     bar(ui, "records bar", |ui| {
-        ui.label("Records");
+        widgets::title(ui, "Records");
         widgets::right_aligned(ui, |ui| {
             let menu = ui.add_enabled_ui(page.is_editable, |ui| form::add_menu(ui, "Add record", Content::blanks));
             if let Some((kind, _)) = menu.inner {

@@ -6,6 +6,7 @@ use super::page::Page;
 use super::selection::Selection;
 use crate::field::{Finding, Severity, text};
 use crate::gui::command::Command;
+use crate::gui::icons;
 use crate::gui::theme::{self, Palette};
 use crate::gui::widgets::{self, nothing, paint_line};
 use crate::gui::wishes::Wishes;
@@ -85,7 +86,7 @@ fn paint(ui: &Ui, room: Rect, severity: Severity, sentence: &str, detail: &str) 
     let palette = Palette::of(ui);
     let first =
         Rect::from_min_max(room.min + vec2(28.0, 3.0), pos2(room.right() - 8.0, room.top() + 3.0 + LINE_HEIGHT));
-    widgets::paint_severity(ui.painter(), palette, severity, first.left_center() - vec2(14.0, 0.0));
+    icons::paint_severity(ui.painter(), palette, severity, first.left_center() - vec2(14.0, 0.0));
     paint_line(ui, first, sentence, theme::body(), palette.text);
     paint_line(ui, first.translate(vec2(0.0, LINE_HEIGHT)), detail, theme::small(), palette.severity(severity));
 }

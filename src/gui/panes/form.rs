@@ -4,7 +4,8 @@ use eframe::egui::{self, ComboBox, Response, RichText, TextEdit, Ui};
 
 use super::picture::Pictures;
 use crate::field::{Secrets, text};
-use crate::gui::widgets::{self, Icon, icon_button, labelled};
+use crate::gui::icons::Icon;
+use crate::gui::widgets::{self, icon_button, labelled};
 use crate::ndef::form::{Choice, Content, Control, Data, Form, Forms, Input};
 use crate::ndef::types::poster::Poster;
 use crate::workbench::document::Rearrangement;
@@ -75,7 +76,7 @@ impl<'p> Session<'p> {
         let mut shows_id = !form.id.is_empty() || ui.data(|data| data.get_temp(wants_id).unwrap_or(false));
         let mut rearrangement = None;
         ui.horizontal(|ui| {
-            ui.label(&card.title);
+            widgets::title(ui, &card.title);
             widgets::right_aligned(ui, |ui| {
                 rearrangement = rearranging_buttons(ui, card);
                 if self.path.len() == 1 && form.id.is_empty() {
@@ -218,9 +219,9 @@ fn rearranging_buttons(ui: &mut Ui, card: &Card) -> Option<Rearrangement> {
     let mut clicked = None;
     for how in [Rearrangement::Remove, Rearrangement::Down, Rearrangement::Up] {
         let (icon, label) = match how {
-            Rearrangement::Remove => (Icon::Close, format!("Remove {name}")),
-            Rearrangement::Down => (Icon::Down, format!("Move {name} down")),
-            Rearrangement::Up => (Icon::Up, format!("Move {name} up")),
+            Rearrangement::Remove => (Icon::X, format!("Remove {name}")),
+            Rearrangement::Down => (Icon::ChevronDown, format!("Move {name} down")),
+            Rearrangement::Up => (Icon::ChevronUp, format!("Move {name} up")),
         };
         if icon_button(ui, icon, &label, how.is_possible(card.index, card.count)).clicked() {
             clicked = Some(how);

@@ -1,10 +1,10 @@
 //! The panes of a document, side by side, or one at a time in a narrow window.
 
-mod banners;
 mod changes;
 mod editor;
 mod findings;
 mod form;
+mod header;
 mod hex;
 mod log;
 mod outlook;
@@ -22,16 +22,20 @@ use self::page::{Derived, Page};
 use self::selection::Selection;
 use super::chrome::status::Place;
 use super::command::{Command, Drawer};
-use super::widgets::{bar, right_aligned};
+use super::widgets::{bar, right_aligned, size_class};
 use super::wishes::Wishes;
 use crate::field::{self, text};
-use crate::workbench::desk::{Action, Desk, Tab, TabId};
+use crate::tag::verdict::{Grade, Verdict};
+use crate::workbench::desk::{Action, Desk, Standing, Tab, TabId};
 use crate::workbench::input::Notation;
 
-/// Below this width the three panes would each be too narrow to use.
-const SIDE_BY_SIDE: f32 = 900.0;
-/// Windows on either side of this width remember their own pane sizes.
-const ROOMY: f32 = 1200.0;
+/// The least widths at which three panes, and two, stand side by side.
+const FOR_THREE: f32 = 900.0;
+const FOR_TWO: f32 = 620.0;
+
+pub(super) fn is_in_hex_view(context: &egui::Context, tab: TabId) -> bool {
+    context.memory(|memory| memory.has_focus(page::id_in(tab, hex::NAME)))
+}
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 enum Pane {
@@ -57,17 +61,14 @@ pub(super) struct TabLook {
 pub(super) struct Looks {
     tabs: HashMap<TabId, TabLook>,
     drawer: Drawer,
+    log: log::State,
     /// The one pane that a narrow window shows.
     pane: Pane,
 }
 
 impl Looks {
     pub fn of(&mut self, tab: &Tab) -> &mut TabLook {
-        let look = self.tabs.entry(tab.id).or_default();
-        if look.derived.refresh(tab) {
-            look.selection.follow(&tab.document.analysis().tree, tab.document.image().memory.len());
-        }
-        look
+        look_of(&mut self.tabs, tab)
     }
 
     /// Does the part of a command that is about looks. `tab` is the one on screen afterwards.
@@ -83,13 +84,17 @@ impl Looks {
             Command::CollapseAll => look.tree.fold_all(),
             Command::Copy(notation) => copy(tab, &look.selection, notation, context, wishes),
             Command::Show(drawer) => self.drawer = drawer,
+            Command::CompareWithTap(_) => {
+                look.changes.choose_tap();
+                self.drawer = Drawer::Changes;
+            }
             _ => {}
         }
         self.pane = match command {
             Command::New(_) | Command::CopyToDesign | Command::AddRecord(_) => Pane::Records,
             Command::Find | Command::GoTo => Pane::Memory,
             Command::FilterTree => Pane::Structure,
-            Command::Show(_) => Pane::Drawer,
+            Command::Show(_) | Command::CompareWithTap(_) => Pane::Drawer,
             _ => self.pane,
         };
     }
@@ -112,15 +117,20 @@ impl Looks {
         Place { name, explanation: field::explain(labels.into_iter().rev()).unwrap_or_default() }
     }
 
-    /// The banners, and the forms where they have a place of their own.
+    /// The header, and the forms where they have a place of their own.
     pub fn show_forms(&mut self, ui: &mut Ui, desk: &Desk, wishes: &mut Wishes<'_>) {
         self.tabs.retain(|id, _| desk.shelf.tab(*id).is_some());
         let Some(tab) = desk.shelf.current() else { return };
         let width = ui.available_width();
-        banners::show(ui, &tab.document, desk.shelf.standing(tab, &desk.reader), wishes);
-        if width >= SIDE_BY_SIDE {
-            let panel = Panel::right(("records", width < ROOMY)).frame(Frame::NONE).resizable(true);
-            let panel = panel.default_size((width * 0.3).min(520.0)).size_range(300.0..=width * 0.42);
+        if desk.shelf.is_being_read(tab) {
+            let verdict = Verdict::new(Grade::Unknown, "Reading the tag…");
+            header::show(ui, &tab.document, &verdict, Standing::OnReader, wishes);
+        } else if let Some(verdict) = &self.of(tab).derived.verdict {
+            header::show(ui, &tab.document, verdict, desk.shelf.standing(tab, &desk.reader), wishes);
+        }
+        if width >= FOR_THREE {
+            let panel = Panel::right(("records", size_class(width))).frame(Frame::NONE).resizable(true);
+            let panel = panel.default_size((width * 0.32).min(860.0)).size_range(300.0..=width * 0.45);
             panel.show(ui, |ui| self.pane(ui, Pane::Records, desk, wishes));
         }
     }
@@ -128,45 +138,65 @@ impl Looks {
     /// `room` is what all the panes have between them.
     pub fn show_rest(&mut self, ui: &mut Ui, room: Vec2, desk: &Desk, wishes: &mut Wishes<'_>) {
         let Some(tab) = desk.shelf.current() else { return };
-        if room.x < SIDE_BY_SIDE {
-            self.pane_choice(ui);
-            CentralPanel::no_frame().show(ui, |ui| self.pane(ui, self.pane, desk, wishes));
-        } else {
-            let drawer = Panel::bottom("drawer").frame(Frame::NONE).resizable(true);
-            let drawer = drawer.default_size(132.0).size_range(64.0..=(room.y * 0.7).max(64.0));
-            drawer.show(ui, |ui| self.pane(ui, Pane::Drawer, desk, wishes));
-            // Pages and blocks, and small and large windows, need different widths, so each remembers its own.
-            let unit = tab.document.image().unit;
-            let most = (ui.available_width() - 300.0).max(hex::NARROWEST);
-            let natural = hex::natural_width(unit, most);
-            let memory = Panel::left(("memory", unit, natural as usize)).frame(Frame::NONE).resizable(true);
-            let memory = memory.default_size(natural).size_range(hex::NARROWEST..=most);
-            memory.show(ui, |ui| self.pane(ui, Pane::Memory, desk, wishes));
-            CentralPanel::no_frame().show(ui, |ui| self.pane(ui, Pane::Structure, desk, wishes));
+        if let Some(index) = desk.tap_on_screen() {
+            header::odd_one(ui, &desk.tap_list, index, wishes);
         }
+        let mut choices = vec![Pane::Structure];
+        if room.x < FOR_THREE {
+            choices.push(Pane::Records);
+        }
+        if room.x < FOR_TWO {
+            choices.extend([Pane::Memory, Pane::Drawer]);
+        } else {
+            self.drawer_and_memory(ui, room, tab.document.image().unit, desk, wishes);
+        }
+        let pane = if choices.contains(&self.pane) { self.pane } else { Pane::Structure };
+        if choices.len() > 1 {
+            bar(ui, "pane choice", |ui| self.pane_choice(ui, &choices, pane));
+        }
+        CentralPanel::no_frame().show(ui, |ui| self.pane(ui, pane, desk, wishes));
         if self.of(tab).selection.end_frame() {
             ui.ctx().request_repaint();
         }
     }
 
-    fn pane_choice(&mut self, ui: &mut Ui) {
-        bar(ui, "pane choice", |ui| {
-            ui.selectable_value(&mut self.pane, Pane::Memory, "Memory");
-            ui.selectable_value(&mut self.pane, Pane::Structure, "Structure");
-            ui.selectable_value(&mut self.pane, Pane::Records, "Records");
-            ui.selectable_value(&mut self.pane, Pane::Drawer, "Findings and more");
-        });
+    fn drawer_and_memory(&mut self, ui: &mut Ui, room: Vec2, unit: usize, desk: &Desk, wishes: &mut Wishes<'_>) {
+        let share = if self.drawer == Drawer::Findings { 0.2 } else { 0.38 };
+        let drawer = Panel::bottom(("drawer", self.drawer as usize, size_class(room.y))).frame(Frame::NONE);
+        let drawer = drawer.resizable(true).default_size((room.y * share).max(116.0));
+        drawer.size_range(64.0..=(room.y * 0.7).max(64.0)).show(ui, |ui| self.pane(ui, Pane::Drawer, desk, wishes));
+        let most = (ui.available_width() - 300.0).max(hex::NARROWEST);
+        let natural = hex::natural_width(unit, ui.available_width());
+        let memory = Panel::left(("memory", natural as usize)).frame(Frame::NONE).resizable(true);
+        let memory = memory.default_size(natural).size_range(hex::NARROWEST..=most);
+        memory.show(ui, |ui| self.pane(ui, Pane::Memory, desk, wishes));
+    }
+
+    fn pane_choice(&mut self, ui: &mut Ui, choices: &[Pane], shown: Pane) {
+        for &pane in choices {
+            let name = match pane {
+                Pane::Memory => "Memory",
+                Pane::Structure => "Structure",
+                Pane::Records => "Records",
+                Pane::Drawer => "Findings and more",
+            };
+            if ui.selectable_label(pane == shown, name).clicked() {
+                self.pane = pane;
+            }
+        }
     }
 
     fn pane(&mut self, ui: &mut Ui, pane: Pane, desk: &Desk, wishes: &mut Wishes<'_>) {
         let Some(tab) = desk.shelf.current() else { return };
         let drawer = self.drawer;
-        let TabLook { derived, selection, hex, tree, editor, changes } = self.of(tab);
+        let TabLook { derived, selection, hex, tree, editor, changes } = look_of(&mut self.tabs, tab);
+        let log = &mut self.log;
         let page = Page {
             stamp: tab.stamp(),
             document: &tab.document,
             derived,
             secrets: desk.secrets,
+            numbering: desk.settings().numbering,
             is_editable: !desk.shelf.is_being_read(tab),
         };
         ui.take_available_space();
@@ -175,24 +205,32 @@ impl Looks {
             Pane::Structure => tree::show(ui, page, selection, tree),
             Pane::Records => editor::show(ui, page, selection, editor, wishes),
             Pane::Drawer => {
-                let others = changes::others(tab, &desk.shelf, &desk.reader);
+                let others = changes::others(tab, &desk.shelf, &desk.reader, &desk.tap_list);
                 bar(ui, "drawer bar", |ui| {
                     drawer_choice(ui, drawer, findings::count(page), wishes);
                     right_aligned(ui, |ui| match drawer {
                         Drawer::Findings => findings::buttons(ui, wishes),
                         Drawer::Changes => changes::choice(ui, &others, changes),
-                        Drawer::Log => log::buttons(ui, &desk.reader, wishes),
+                        Drawer::Log => log::buttons(ui, &desk.reader, log, wishes),
                     });
                 });
                 ui.spacing_mut().item_spacing.y = 0.0;
                 match drawer {
                     Drawer::Findings => findings::show(ui, page, selection, wishes),
                     Drawer::Changes => changes::show(ui, page, &others, selection, changes),
-                    Drawer::Log => log::show(ui, &desk.reader.log),
+                    Drawer::Log => log::show(ui, &desk.reader.log, log, wishes),
                 }
             }
         });
     }
+}
+
+fn look_of<'l>(looks: &'l mut HashMap<TabId, TabLook>, tab: &Tab) -> &'l mut TabLook {
+    let look = looks.entry(tab.id).or_default();
+    if look.derived.refresh(tab) {
+        look.selection.follow(&tab.document.analysis().tree, tab.document.image().memory.len());
+    }
+    look
 }
 
 fn drawer_choice(ui: &mut Ui, shown: Drawer, findings: usize, wishes: &mut Wishes<'_>) {

@@ -46,8 +46,8 @@ pub(super) fn show(ui: &mut Ui, page: Page<'_>, wishes: &mut Wishes<'_>) {
         widgets::wrapped(ui, advice, alarm.unwrap_or(palette.faint));
     }
     let phones = &page.analysis().phones;
-    widgets::described(ui, LABEL_WIDTH, "iPhone", &phones.iphone);
-    widgets::described(ui, LABEL_WIDTH, "Android", &phones.android);
+    widgets::described(ui, LABEL_WIDTH, "iPhone", &phones.iphone.text);
+    widgets::described(ui, LABEL_WIDTH, "Android", &phones.android.text);
 }
 
 fn chip(ui: &mut Ui, page: Page<'_>, wishes: &mut Wishes<'_>) {

@@ -1,15 +1,19 @@
 //! A document as the panes show it.
 
+use eframe::egui::Id;
+
 use crate::field::{self, Field, Ranges, Role, Secrets, Severity};
-use crate::tag::{Analysis, Image, Row};
-use crate::workbench::desk::{Action, Stamp, Tab};
+use crate::tag::verdict::Verdict;
+use crate::tag::{Analysis, Image};
+use crate::workbench::desk::{Action, Stamp, Tab, TabId};
 use crate::workbench::document::{Document, Edit};
+use crate::workbench::settings::Numbering;
 
 /// What is worked out at most once for each state of a document.
 #[derive(Default)]
 pub(super) struct Derived {
     stamp: Option<Stamp>,
-    pub rows: Vec<Row>,
+    pub verdict: Option<Verdict>,
     /// By offset, and right only outside the message. Going through every record would slow typing down.
     pub outer_roles: Vec<Role>,
     pub changed: Ranges,
@@ -28,7 +32,7 @@ impl Derived {
         let outside = Ranges::from(0..document.image().memory.len()).without(&whole_message(document));
         *self = Self {
             stamp: Some(tab.stamp()),
-            rows: document.image().rows(),
+            verdict: Some(document.verdict()),
             outer_roles: field::roles(&document.analysis().tree, &outside),
             changed: document.changed_bytes(),
             faulty: Ranges::union(serious.map(|finding| &finding.ranges)),
@@ -49,6 +53,7 @@ pub(super) struct Page<'a> {
     pub document: &'a Document,
     pub derived: &'a Derived,
     pub secrets: Secrets,
+    pub numbering: Numbering,
     pub is_editable: bool,
 }
 
@@ -74,11 +79,15 @@ impl<'a> Page<'a> {
     }
 
     /// An id that is this tab's own.
-    pub fn id(&self, name: &str) -> eframe::egui::Id {
-        eframe::egui::Id::unique((name, self.stamp.document.tab))
+    pub fn id(&self, name: &str) -> Id {
+        id_in(self.stamp.document.tab, name)
     }
 
     pub fn edit(&self, edit: Edit) -> Action {
         Action::Edit(self.stamp.document.tab, edit)
     }
+}
+
+pub(super) fn id_in(tab: TabId, name: &str) -> Id {
+    Id::unique((name, tab))
 }

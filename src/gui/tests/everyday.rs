@@ -187,6 +187,7 @@ fn a_long_value_pushes_nothing_out_of_a_small_window() {
     window.fill("Address", &format!("https://a.io/{}", "w".repeat(400)));
     window.harness.set_size([1024.0, 640.0].into());
     window.harness.run_steps(4);
+    window.click("Records");
     for label in ["Write…", "Add record", "Remove record 1", "Reader log"] {
         let corner = window.harness.get_by_label(label).rect().max;
         assert!(corner.x <= 1024.0 && corner.y <= 640.0, "{label} ends at {corner}");

@@ -42,13 +42,13 @@ fn a_lock_warns_of_unwritten_edits_and_then_shows_what_it_locked() {
     window.until("the locked tag", |window| window.tab().document.analysis().read_only);
     assert_eq!(window.message(), Some(link("https://a.io")));
 
-    window.click("Draft of NTAG215 •");
+    window.press(Modifiers::COMMAND, Key::PageDown);
     assert!(window.shows("these edits are not on") && !window.tab().document.analysis().read_only);
     let report = home.path().join("report.txt");
     window.command("export a report");
     window.choose_path(&report);
     window.see("Saved ");
-    assert!(fs::read_to_string(report).unwrap().starts_with("Draft of NTAG215"));
+    assert!(fs::read_to_string(report).unwrap().starts_with("A draft, with edits that are not on the tag"));
 }
 
 #[test]

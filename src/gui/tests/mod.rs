@@ -1,3 +1,4 @@
 mod everyday;
+mod inspecting;
 mod mishaps;
 mod window;

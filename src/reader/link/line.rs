@@ -6,7 +6,7 @@ use std::time::{Duration, Instant};
 use super::command::Command;
 use super::reply::{Envelope, Reply};
 use crate::reader::transport::{Transport, Wake};
-use crate::reader::{Exchange, Failure, Observer, Remark, atr};
+use crate::reader::{Exchange, Failure, Observer, OwnApdu, Remark, atr};
 
 /// Some readers report a tag as gone for a while after each refusal, so it may always be away this long.
 const MOMENT: Duration = Duration::from_secs(1);
@@ -54,6 +54,8 @@ pub(in crate::reader) struct Line<'a> {
     has_left: bool,
     /// A password has been sent, and the tag must not stay open for the next program.
     pub may_be_unlocked: bool,
+    /// The commands whose last try got no answer, each with what had to hold first.
+    unanswered: HashSet<Vec<Vec<u8>>>,
 }
 
 impl<'a> Line<'a> {
@@ -73,6 +75,7 @@ impl<'a> Line<'a> {
             was_let_go: false,
             has_left: false,
             may_be_unlocked: false,
+            unanswered: HashSet::new(),
         };
         line.identity = line.reach(Wake::Join)?;
         if line.identity.uid.is_empty() {
@@ -89,9 +92,6 @@ impl<'a> Line<'a> {
         if self.observer.is_cancelled() { Err(Failure::Cancelled) } else { Ok(()) }
     }
 
-    pub(super) fn is_in_session(&self) -> bool {
-        self.is_in_session
-    }
     pub(super) fn now(&self) -> Instant {
         self.transport.now()
     }
@@ -105,6 +105,9 @@ impl<'a> Line<'a> {
         true
     }
 
+    pub(super) fn is_in_session(&self) -> bool {
+        self.is_in_session
+    }
 
     /// Sends a command once, and logs it.
     pub(super) fn send(&mut self, command: &Command) -> Result<Reply, Failure> {
@@ -113,9 +116,10 @@ impl<'a> Line<'a> {
         let duration = self.transport.now() - start;
         self.apdus += 1;
         let logged = result.as_deref().map_err(ToString::to_string);
-        self.observer.exchange(Exchange::new(command.meaning.clone(), command.secret, &command.apdu, logged, duration));
-
+        let exchange = Exchange::new(command.meaning.clone(), command.secret, &command.apdu, logged);
         let reply = result.map(|reply| command.read_reply(&reply));
+        self.log(command, Exchange { duration, ..exchange }, reply.as_ref().ok());
+
         let is_turned_down = matches!(reply, Ok(Reply::Unknown | Reply::Refusal(_)));
         self.is_in_session |= command.envelope.is_in_session() && !is_turned_down;
         self.has_answered |= command.envelope.is_for_tag() && matches!(reply, Ok(Reply::Answer(_) | Reply::Refusal(_)));
@@ -123,6 +127,26 @@ impl<'a> Line<'a> {
             self.note(failure);
         }
         reply
+    }
+
+    fn log(&mut self, command: &Command, mut exchange: Exchange, reply: Option<&Reply>) {
+        if let Some(reply) = reply {
+            exchange.amounts_to(reply);
+        }
+        let chain = command.chain();
+        exchange.is_retry = self.unanswered.remove(&chain);
+        if matches!(reply, None | Some(Reply::Silence(_))) {
+            self.unanswered.insert(chain);
+        }
+        self.observer.exchange(exchange);
+    }
+
+    /// Sends a person's own APDU, once and as it is.
+    pub fn send_own(&mut self, apdu: &OwnApdu) -> Result<(), Failure> {
+        let command = Command::new(Envelope::Card, "Your APDU", apdu.bytes().to_vec()).hiding(apdu.secret());
+        // It may be a password.
+        self.may_be_unlocked |= !apdu.is_known_read();
+        self.send(&command).map(drop)
     }
 
     fn note(&mut self, failure: &Failure) {

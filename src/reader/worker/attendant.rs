@@ -7,7 +7,7 @@ use std::time::{Duration, Instant};
 use super::herald::{Epoch, Herald, Listener};
 use super::messages::{Event, Readers, Reading, Request, Task, is_lasting_uid};
 use crate::reader::link::is_random_uid;
-use crate::reader::{Backend, Credentials, Failure, Placement, Scope, Session, Station};
+use crate::reader::{Backend, Credentials, Failure, Placement, Session, Station};
 
 /// How often a tag that another program holds is asked for again.
 const RETRY_INTERVAL: Duration = Duration::from_secs(1);
@@ -37,16 +37,6 @@ fn patient_station(backend: Box<dyn Backend>, wanted: Option<String>) -> Station
     let mut station = Station::new(backend, wanted);
     station.patience = PATIENCE;
     station
-}
-
-/// Reads all that the job has not read already.
-fn read_all(session: &mut Session<'_>, start: Instant) -> Reading {
-    let failure = match session.read(Scope::Everything) {
-        // The other tag is read next, so all there is to say is that this one left.
-        Err(Failure::OtherTag) => Some(Failure::TagGone),
-        result => result.err(),
-    };
-    Reading { image: session.image().clone(), duration: start.elapsed(), apdus: session.apdus(), failure }
 }
 
 /// A phone makes up a new UID each time it is selected, so all that can be checked is that it is still such a one.
@@ -128,6 +118,13 @@ impl Attendant {
         match request {
             Request::Read { uid, credentials } => self.read(Some(&uid), &credentials, began),
             Request::Run { uid, task } => self.run(Errand { uid, task, began }),
+            Request::Try { uid, mut task, may_change_tag } => {
+                let result = self.try_once(&uid, &mut task, began);
+                self.tell(Event::Tried(result));
+                if may_change_tag {
+                    self.attend(self.epoch.now());
+                }
+            }
             Request::Serve(task) => {
                 self.serving = Some(task);
                 self.attend(began);
@@ -143,6 +140,15 @@ impl Attendant {
                 }
             }
         }
+    }
+
+    fn try_once(&mut self, uid: &[u8], task: &mut Task, began: u64) -> Result<(), Failure> {
+        let placement = self.placement.clone().ok_or(Failure::NoTag)?;
+        let mut herald = self.herald(began);
+        self.station.run(&placement, None, &task.credentials, &mut herald, &mut |session| {
+            check_uid(session, uid)?;
+            (task.job)(session)
+        })
     }
 
     fn attend(&mut self, began: u64) {
@@ -164,14 +170,14 @@ impl Attendant {
             return;
         };
         let start = Instant::now();
-        let mut herald = self.herald(began).with_partials();
+        let mut herald = self.herald(began).with_partials(&placement.reader);
         self.tell(Event::Reading);
         let mut reading = None;
         let result = self.station.run(&placement, None, credentials, &mut herald, &mut |session| {
             if let Some(uid) = uid {
                 check_uid(session, uid)?;
             }
-            let failure = &reading.insert(read_all(session, start)).failure;
+            let failure = &reading.insert(Reading::take(session, &placement.reader, start)).failure;
             failure.clone().map_or(Ok(()), Err)
         });
         if result == Err(Failure::Busy) {
@@ -218,7 +224,7 @@ impl Attendant {
             // The job is done whether or not the tag stays to be read in full.
             listener(Event::Finished(Ok(())));
             listener(Event::Reading);
-            Ok(read_all(session, start))
+            Ok(Reading::take(session, &placement.reader, start))
         })
     }
 }

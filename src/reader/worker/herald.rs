@@ -36,15 +36,16 @@ pub(super) struct Herald {
     start: Instant,
     /// `None` where partial images are not wanted.
     next_partial: Option<Instant>,
+    reader: String,
 }
 
 impl Herald {
     pub fn new(listener: Listener, epoch: Epoch, began: u64) -> Self {
-        Self { listener, epoch, began, start: Instant::now(), next_partial: None }
+        Self { listener, epoch, began, start: Instant::now(), next_partial: None, reader: String::new() }
     }
 
-    pub fn with_partials(self) -> Self {
-        Self { next_partial: Some(self.start), ..self }
+    pub fn with_partials(self, reader: &str) -> Self {
+        Self { next_partial: Some(self.start), reader: reader.into(), ..self }
     }
 }
 
@@ -64,7 +65,7 @@ impl Observer for Herald {
         let now = Instant::now();
         if self.next_partial.is_some_and(|next| now >= next) {
             self.next_partial = Some(now + PARTIAL_INTERVAL);
-            let reading = Reading { image: image.clone(), duration: now - self.start, apdus: 0, failure: None };
+            let reading = Reading::so_far(image, &self.reader, self.start);
             (self.listener)(Event::Partial(Arc::new(reading)));
         }
     }

@@ -1,10 +1,11 @@
 //! What the worker is asked, and what it reports.
 
 use std::sync::Arc;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use crate::reader::link::is_random_uid;
-use crate::reader::{Credentials, Exchange, Failure, Remark, Session};
+use crate::reader::{Credentials, Exchange, Failure, Remark, Scope, Session};
+use crate::tag::verdict::Coverage;
 use crate::tag::{Fact, Image};
 
 type Work = dyn FnMut(&mut Session<'_>) -> Result<(), Failure> + Send;
@@ -26,6 +27,12 @@ pub(crate) enum Request {
         uid: Vec<u8>,
         task: Task,
     },
+    /// Run a task on this tag at once or not at all. If it may change the tag, that is read again afterwards.
+    Try {
+        uid: Vec<u8>,
+        task: Task,
+        may_change_tag: bool,
+    },
     /// Run a task on every tag, in place of reading it.
     Serve(Task),
     StopServing,
@@ -37,6 +44,8 @@ pub(crate) enum Request {
 #[derive(Clone, Debug)]
 pub(crate) struct Reading {
     pub image: Image,
+    pub time: jiff::Timestamp,
+    pub reader: String,
     pub duration: Duration,
     pub apdus: usize,
     /// Why the image is not complete.
@@ -44,6 +53,31 @@ pub(crate) struct Reading {
 }
 
 impl Reading {
+    /// Reads all that the session has not read already. The job began at `start`.
+    pub fn take(session: &mut Session<'_>, reader: &str, start: Instant) -> Self {
+        let failure = match session.read(Scope::Everything) {
+            // The other tag is read next, so all there is to say is that this one left.
+            Err(Failure::OtherTag) => Some(Failure::TagGone),
+            result => result.err(),
+        };
+        Self { apdus: session.apdus(), failure, ..Self::so_far(session.image(), reader, start) }
+    }
+
+    pub(super) fn so_far(image: &Image, reader: &str, start: Instant) -> Self {
+        Self {
+            image: image.clone(),
+            time: jiff::Timestamp::now(),
+            reader: reader.into(),
+            duration: start.elapsed(),
+            apdus: 0,
+            failure: Some(Failure::Cancelled),
+        }
+    }
+
+    pub fn coverage(&self) -> Coverage {
+        Failure::coverage(self.failure.as_ref())
+    }
+
     /// As the reader gave it; empty if it gave none.
     pub fn uid(&self) -> &[u8] {
         self.image.fact(Fact::Uid).unwrap_or_default()
@@ -82,6 +116,7 @@ pub(crate) enum Event {
     Finished(Result<(), Failure>),
     /// The task that is run on every tag has been run on one.
     Served(Result<(), Failure>),
+    Tried(Result<(), Failure>),
     Exchange(Exchange),
     Remark(Remark),
 }

@@ -58,7 +58,7 @@ fn add_fields(survey: &mut Survey<'_>, at: usize, version: u8, declared: usize, 
         }),
     ];
     let use_of = match access {
-        OPEN => "writable",
+        OPEN => "not marked read-only",
         READ_ONLY => "read-only",
         _ => "restricted",
     };

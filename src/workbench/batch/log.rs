@@ -7,6 +7,8 @@ use std::path::{Path, PathBuf};
 use super::BatchError;
 use crate::field::text;
 use crate::file::disk;
+use crate::file::table::inert;
+use crate::workbench::clock;
 
 /// The header is the format's version: a log with other columns is refused.
 const HEADER: [&str; 6] = ["row", "uid", "time", "result", "detail", "check"];
@@ -56,12 +58,6 @@ pub(super) fn fingerprint(message: &[u8]) -> String {
         hash = (hash ^ u32::from(*byte)).wrapping_mul(0x0100_0193);
     }
     format!("m{hash:08x}")
-}
-
-/// A cell that no spreadsheet runs as a formula, whichever separator it splits at.
-pub(super) fn inert(cell: &str) -> String {
-    let cell = text::visible(cell).replace(';', ",");
-    if cell.trim_start().starts_with(['=', '+', '-', '@']) { format!("'{cell}") } else { cell }
 }
 
 struct Parsed<'a> {
@@ -138,7 +134,7 @@ impl Log {
     }
 
     pub fn append(&mut self, entry: &Entry, detail: &str) -> Result<(), BatchError> {
-        let time = jiff::Timestamp::now().strftime("%Y-%m-%dT%H:%M:%SZ").to_string();
+        let time = clock::universal(jiff::Timestamp::now());
         let verdict = text::name_of(&VERDICTS, entry.verdict).unwrap_or_default();
         let cells = [
             (entry.row + 1).to_string(),

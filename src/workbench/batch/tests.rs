@@ -2,8 +2,8 @@ use std::fs;
 use std::path::Path;
 use std::sync::Arc;
 
-use super::log::inert;
 use super::{Batch, BatchError, Outcome, Run, RunOptions};
+use crate::file::table::inert;
 use crate::ndef::tests::link;
 use crate::reader::Credentials;
 use crate::reader::demo::tags;
@@ -181,5 +181,5 @@ fn a_mirror_from_a_tags_earlier_life_does_not_spoil_its_row() {
 
 #[test]
 fn no_cell_of_a_log_runs_as_a_formula() {
-    assert_eq!(["=1+1", " @x", "a;=1", "written"].map(inert), ["'=1+1", "' @x", "a,=1", "written"]);
+    assert_eq!(["=1+1", " @x", "a;=1", "written"].map(inert), ["'=1+1", "' @x", "a;'=1", "written"]);
 }

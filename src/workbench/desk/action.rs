@@ -7,9 +7,11 @@ use super::notices::Cause;
 use super::order::{OrderAction, OrderKind};
 use super::reader::ReaderChoice;
 use super::shelf::{ShelfAction, TabId};
+use super::tap_list::TapAction;
+use crate::field::Ranges;
 use crate::reader::worker::Event;
 use crate::workbench::document::Edit;
-use crate::workbench::settings::Theme;
+use crate::workbench::settings::{Numbering, Theme};
 
 pub(crate) enum Input {
     Person(Action),
@@ -31,6 +33,11 @@ pub(crate) enum Action {
     StopReading,
     UseReader(ReaderChoice),
     ClearLog,
+    /// APDUs from the console.
+    Send(String),
+    /// Agrees to send those that the open dialog shows.
+    SendAnyway,
+    Taps(TapAction),
 
     Begin(OrderKind),
     /// Begins to write back the backup with this number in History.
@@ -47,6 +54,12 @@ pub(crate) enum Action {
     CloseDialog,
     ToggleSecrets,
     SetTheme(Theme),
+    SetNumbering(Numbering),
+    /// A paste into the hex view of the tab on screen.
+    PasteOver {
+        selected: Ranges,
+        pasted: Pasted,
+    },
     /// Something has been put on the clipboard, as these words say.
     Copied(String),
     Dismiss(Cause),
@@ -57,7 +70,14 @@ pub(crate) enum Action {
 pub(crate) enum Topic {
     Credentials,
     History,
+    ClearTaps,
     Palette,
     ReaderHelp,
     About,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) enum Pasted {
+    Hex(String),
+    Text(String),
 }

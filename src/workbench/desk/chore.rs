@@ -13,10 +13,12 @@ use crate::workbench::batch::{Batch, BatchError, Check, Run, RunOptions};
 use crate::workbench::document::{Document, OnDisk};
 use crate::workbench::drafts::{Recovery, Snapshot};
 use crate::workbench::settings::Settings;
+use crate::workbench::taps::Tap;
 
 pub(crate) enum Chore {
     File(FileChore),
     Batch(BatchChore),
+    Taps(TapChore),
     SaveSettings(Settings),
     RecoverDrafts,
     /// Each makes the ones before it pointless.
@@ -27,13 +29,25 @@ pub(crate) enum Chore {
 pub(crate) enum Receipt {
     File(FileReceipt),
     Batch(BatchReceipt),
+    TapsLoaded(Result<Vec<Tap>, FileError>),
+    TapsKept(Result<(), FileError>),
     SettingsSaved(Result<(), FileError>),
     Recovered(Recovery),
     DraftsKept(Result<(), FileError>),
     Backups(Vec<Backup>),
 }
 
+pub(crate) enum TapChore {
+    Load,
+    Add(Box<Tap>),
+    Clear,
+}
+
 pub(crate) enum FileChore {
+    Export {
+        path: PathBuf,
+        bytes: Vec<u8>,
+    },
     Open(PathBuf),
     Paste(String),
     /// `expected` is the file as we know it, where the person has not agreed to replace whatever is there.
@@ -59,6 +73,7 @@ pub(crate) enum FileReceipt {
     ChangedOnDisk { saving: Box<Saving>, path: PathBuf },
     Reported { path: PathBuf, secrets: Secrets },
     Attached { attaching: Attaching, bytes: Vec<u8> },
+    Exported(PathBuf),
     Failed(FileError),
 }
 

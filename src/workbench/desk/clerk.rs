@@ -3,7 +3,9 @@
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use super::chore::{BatchChore, BatchReceipt, Checked, Chore, FileChore, FileReceipt, LogFile, Receipt, RowChange};
+use super::chore::{
+    BatchChore, BatchReceipt, Checked, Chore, FileChore, FileReceipt, LogFile, Receipt, RowChange, TapChore,
+};
 use super::pick::Reporting;
 use super::saving::Saving;
 use crate::file::{self, FileError, disk};
@@ -14,6 +16,7 @@ use crate::workbench::batch::{Batch, BatchError, Run};
 use crate::workbench::document::{Document, Fingerprint, OnDisk};
 use crate::workbench::drafts::Drafts;
 use crate::workbench::report::{Report, Style};
+use crate::workbench::taps::Journal;
 
 pub(crate) struct Clerk {
     folders: Folders,
@@ -29,6 +32,9 @@ impl Clerk {
         match chore {
             Chore::File(chore) => Receipt::File(file_chore(chore).unwrap_or_else(FileReceipt::Failed)),
             Chore::Batch(chore) => Receipt::Batch(self.batch_chore(chore)),
+            Chore::Taps(TapChore::Load) => Receipt::TapsLoaded(Journal::new(&self.folders).load()),
+            Chore::Taps(TapChore::Add(tap)) => Receipt::TapsKept(Journal::new(&self.folders).add(*tap)),
+            Chore::Taps(TapChore::Clear) => Receipt::TapsKept(Journal::new(&self.folders).clear()),
             Chore::SaveSettings(settings) => Receipt::SettingsSaved(settings.save(&self.folders)),
             Chore::RecoverDrafts => Receipt::Recovered(self.drafts.recover()),
             Chore::KeepDrafts(snapshots) => Receipt::DraftsKept(self.drafts.keep(&snapshots)),
@@ -55,6 +61,10 @@ impl Clerk {
 fn file_chore(chore: FileChore) -> Result<FileReceipt, FileError> {
     match chore {
         FileChore::Open(path) => Ok(FileReceipt::Opened(Box::new(Document::open(&path)?))),
+        FileChore::Export { path, bytes } => {
+            disk::save(&path, &bytes)?;
+            Ok(FileReceipt::Exported(path))
+        }
         FileChore::Paste(text) => {
             let loaded = file::load(text.into_bytes(), None)?;
             Ok(FileReceipt::Opened(Box::new(Document::of_loaded("Pasted hex".into(), loaded))))
@@ -62,7 +72,7 @@ fn file_chore(chore: FileChore) -> Result<FileReceipt, FileError> {
         FileChore::Save { saving, path, bytes, expected } => save(saving, path, &bytes, expected),
         FileChore::Report { reporting, path } => {
             let Reporting { image, subject, secrets } = *reporting;
-            let report = Report::new(image).about(subject);
+            let report = Report::about(image, subject);
             disk::save(&path, &report.export(Style::for_path(&path), secrets))?;
             Ok(FileReceipt::Reported { path, secrets })
         }

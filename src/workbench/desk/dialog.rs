@@ -2,6 +2,7 @@
 
 use std::path::PathBuf;
 
+use super::console::Sending;
 use super::identity::is_same_tag;
 use super::pick::Pick;
 use super::saving::{Closing, SaveSheet, Saving};
@@ -26,6 +27,8 @@ pub(crate) enum Dialog {
     Credentials,
     /// `None` while the list is being read.
     History(Option<Vec<Backup>>),
+    Sending(Sending),
+    ClearTaps,
     Palette,
     ReaderHelp,
     About,

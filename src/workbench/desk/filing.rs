@@ -13,7 +13,7 @@ use super::shelf::{Shelf, Tab, TabId};
 use crate::field::Secrets;
 use crate::file::Format;
 use crate::workbench::document::{Document, Edit, OnDisk};
-use crate::workbench::report::Subject;
+use crate::workbench::report::{Read, Subject};
 
 #[derive(Clone, Debug)]
 pub(crate) enum FileAction {
@@ -92,7 +92,7 @@ impl Filing<'_> {
             }
             Purpose::Report(reporting) => self.ask_clerk(FileChore::Report { reporting, path }),
             Purpose::Attach(attaching) => self.ask_clerk(FileChore::Attach { attaching, path }),
-            Purpose::Table | Purpose::NewLog | Purpose::OldLog => {}
+            Purpose::Taps | Purpose::Table | Purpose::NewLog | Purpose::OldLog => {}
         }
     }
 
@@ -186,6 +186,9 @@ impl Filing<'_> {
                 };
                 self.outbox.notices.confirm(Cause::File, &format!("Saved {}, {keys}.", path.display()));
             }
+            FileReceipt::Exported(path) => {
+                self.outbox.notices.confirm(Cause::File, &format!("Saved {}", path.display()));
+            }
             FileReceipt::Attached { attaching, bytes } => self.attached(attaching, bytes),
             FileReceipt::Failed(error) => self.outbox.notices.complain(Cause::File, error),
         }
@@ -250,7 +253,11 @@ fn saving(tab: &Tab, then: Option<Closing>) -> Saving {
 }
 
 fn report_pick(document: &Document, secrets: Secrets) -> Pick {
-    let subject = if document.is_dirty() && !document.is_design() { Subject::Draft } else { Subject::AsFound };
+    let subject = Subject {
+        coverage: document.coverage(),
+        read: document.reading().map(|reading| Read { time: reading.time, reader: reading.reader.clone() }),
+        is_draft: document.is_dirty() && !document.is_design(),
+    };
     let reporting = Reporting { image: document.image().clone(), subject, secrets };
     Pick::new_file(Purpose::Report(Box::new(reporting)), suggested_path(document).with_extension("html"))
 }

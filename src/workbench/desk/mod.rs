@@ -5,10 +5,12 @@ mod action;
 pub(crate) mod batch;
 mod chore;
 mod clerk;
+mod console;
 mod dialog;
 mod filing;
 mod identity;
 mod keyring;
+mod log;
 mod notices;
 pub(crate) mod order;
 mod outbox;
@@ -18,20 +20,24 @@ mod reader;
 mod safety_net;
 mod saving;
 mod shelf;
+mod tap_list;
 #[cfg(test)]
 mod tests;
 
 use std::path::PathBuf;
 use std::sync::Arc;
 
-pub(crate) use self::action::{Action, Input, Topic};
+pub(crate) use self::action::{Action, Input, Pasted, Topic};
 use self::batch::{BatchAction, BatchSheet};
+use self::chore::TapChore;
 pub(crate) use self::chore::{Checked, Chore, Receipt, RowChange};
 pub(crate) use self::clerk::Clerk;
+pub(crate) use self::console::Sending;
 pub(crate) use self::dialog::{Dialog, whose};
 use self::filing::Filing;
 pub(crate) use self::filing::{Answer, FileAction};
 pub(crate) use self::keyring::{Keyring, SecretField};
+pub(crate) use self::log::{Log, LogLine};
 pub(crate) use self::notices::{Cause, Notice, Notices};
 use self::order::{Fate, OrderAction, OrderKind, OrderSheet, Stage};
 pub(crate) use self::outbox::Effect;
@@ -42,6 +48,7 @@ pub(crate) use self::reader::{ReaderChoice, ReaderState};
 use self::safety_net::SafetyNet;
 pub(crate) use self::saving::{Closing, SaveSheet};
 pub(crate) use self::shelf::{Shelf, ShelfAction, Stamp, Standing, Tab, TabId};
+pub(crate) use self::tap_list::{TapAction, TapList};
 use super::Folders;
 use super::backups::Backups;
 use super::document::Document;
@@ -64,6 +71,7 @@ enum Claim {
 pub(crate) struct Desk {
     pub shelf: Shelf,
     pub reader: ReaderState,
+    pub tap_list: TapList,
     pub order: Option<OrderSheet>,
     pub dialog: Option<Dialog>,
     pub batch: Option<BatchSheet>,
@@ -81,9 +89,11 @@ impl Desk {
         let mut outbox = Outbox::default();
         let preferences = Preferences::new(settings, &mut outbox);
         outbox.ask_clerk(Chore::RecoverDrafts);
+        outbox.ask_clerk(Chore::Taps(TapChore::Load));
         Self {
             shelf: Shelf::default(),
             reader: ReaderState::default(),
+            tap_list: TapList::default(),
             order: None,
             dialog: None,
             batch: None,
@@ -107,6 +117,12 @@ impl Desk {
 
     pub fn notices(&self) -> &Notices {
         &self.outbox.notices
+    }
+
+    /// The tap whose reading is on screen, unedited.
+    pub fn tap_on_screen(&self) -> Option<usize> {
+        let document = &self.shelf.current()?.document;
+        self.tap_list.index_of(document.reading().filter(|_| !document.is_dirty())?)
     }
 
     pub fn has_dialog(&self) -> bool {
@@ -134,7 +150,9 @@ impl Desk {
             Action::Shelf(ShelfAction::CopyToDesign) => has_message,
             Action::Shelf(ShelfAction::KeepReading) => document.and_then(Document::reading).is_some(),
             Action::File(FileAction::Save | FileAction::SaveAs | FileAction::Report) => document.is_some(),
-            Action::Read | Action::OpenDialog(Topic::Credentials) => is_reader_free && self.reader.reading().is_some(),
+            Action::Read | Action::Send(_) | Action::SendAnyway | Action::OpenDialog(Topic::Credentials) => {
+                is_reader_free && self.reader.reading().is_some()
+            }
             Action::StopReading => is_reader_free && self.reader.is_reading(),
             Action::Begin(OrderKind::Write) => is_reader_free && document.is_some(),
             Action::Begin(OrderKind::Copy) => is_reader_free && has_message,
@@ -142,6 +160,8 @@ impl Desk {
                 is_reader_free
             }
             Action::OpenBatch => self.batch.is_some() || has_message,
+            Action::Taps(_) | Action::OpenDialog(Topic::ClearTaps) => !self.tap_list.taps.all().is_empty(),
+            Action::PasteOver { .. } => document.is_some(),
             Action::CloseBatch => !self.is_batching(),
             Action::Batch(BatchAction::Start) => self.order.is_none(),
             _ => true,
@@ -199,24 +219,24 @@ impl Desk {
             Action::File(FileAction::Picked(purpose, path)) => self.picked(purpose, path),
             Action::File(FileAction::Close(Closing::Window)) => self.quit(),
             Action::File(action) => self.filing().act(action),
-            Action::Read => {
-                self.reader.read_again(&mut self.outbox);
-                self.dialog.take_if(|dialog| matches!(dialog, Dialog::Credentials));
-            }
+            Action::Read => self.read_again(),
             Action::TypeSecret(typed) => self.reader.keyring.set_typed(typed),
             Action::StopReading => self.outbox.effects.push(Effect::StopReader),
             Action::UseReader(choice) => self.use_reader(choice),
             Action::ClearLog => self.reader.log.clear(),
+            Action::Send(typed) => self.dialog = console::submit(typed, &mut self.reader, &mut self.outbox),
+            Action::SendAnyway => {
+                if let Some(Dialog::Sending(sending)) = self.dialog.take() {
+                    console::send_with_consent(sending, self.backups.clone(), &mut self.reader, &mut self.outbox);
+                }
+            }
+            Action::Taps(action) => self.tap_list.act(action, &mut self.shelf, &self.reader, &mut self.outbox),
             Action::Begin(kind) => self.begin(kind),
             Action::Restore(index) => self.restore(index),
             Action::Order(action) => self.act_on_order(action),
             Action::OpenBatch => self.open_batch(),
             Action::ShowBatch => self.shelf.set_shows_batch(self.batch.is_some()),
-            Action::CloseBatch => {
-                self.batch = None;
-                self.shelf.set_shows_batch(false);
-                self.outbox.notices.clear(Cause::Batch);
-            }
+            Action::CloseBatch => self.close_batch(),
             Action::Batch(action) => self.act_on_batch(action),
             Action::OpenDialog(topic) => self.open_dialog(topic),
             Action::CloseDialog => {
@@ -227,6 +247,11 @@ impl Desk {
                 self.secrets = if self.secrets == Secrets::Hidden { Secrets::Shown } else { Secrets::Hidden };
             }
             Action::SetTheme(theme) => self.preferences.change(&mut self.outbox, |settings| settings.theme = theme),
+            Action::SetNumbering(new) => self.preferences.change(&mut self.outbox, |settings| settings.numbering = new),
+            Action::PasteOver { selected, pasted } => {
+                let result = self.shelf.paste_over(&selected, pasted);
+                self.outbox.notices.follow(Cause::Clipboard, result);
+            }
             Action::Copied(news) => self.outbox.notices.confirm(Cause::Clipboard, &news),
             Action::Dismiss(cause) => self.outbox.notices.clear(cause),
         }
@@ -235,10 +260,16 @@ impl Desk {
     fn picked(&mut self, purpose: Purpose, path: PathBuf) {
         self.dialog.take_if(|dialog| matches!(dialog, Dialog::Path(_)));
         match purpose {
+            Purpose::Taps => self.act(Action::Taps(TapAction::ExportTo(path))),
             Purpose::Table => self.act_on_batch(BatchAction::SetTable(Some(path))),
             Purpose::NewLog | Purpose::OldLog => self.act_on_batch(BatchAction::SetLog(path)),
             purpose => self.filing().act(FileAction::Picked(purpose, path)),
         }
+    }
+
+    fn read_again(&mut self) {
+        self.reader.read_again(&mut self.outbox);
+        self.dialog.take_if(|dialog| matches!(dialog, Dialog::Credentials));
     }
 
     fn use_reader(&mut self, choice: ReaderChoice) {
@@ -257,6 +288,7 @@ impl Desk {
                 self.outbox.ask_clerk(Chore::ListBackups);
                 Dialog::History(None)
             }
+            Topic::ClearTaps => Dialog::ClearTaps,
             Topic::Palette => Dialog::Palette,
             Topic::ReaderHelp => Dialog::ReaderHelp,
             Topic::About => Dialog::About,
@@ -319,7 +351,16 @@ impl Desk {
         self.shelf.set_shows_batch(true);
     }
 
+    fn close_batch(&mut self) {
+        self.batch = None;
+        self.shelf.set_shows_batch(false);
+        self.outbox.notices.clear(Cause::Batch);
+    }
+
     fn act_on_batch(&mut self, action: BatchAction) {
+        if matches!(action, BatchAction::Start) {
+            self.reader.log.begin(reader::BATCH_HEADING);
+        }
         if let Some(batch) = &mut self.batch {
             batch.act(action, self.backups.clone(), &mut self.outbox);
         }
@@ -350,11 +391,12 @@ impl Desk {
                     self.shelf.set_shows_batch(true);
                 }
             }
-            Event::Reading | Event::Readers(_) | Event::Exchange(_) | Event::Remark(_) => {}
+            Event::Reading | Event::Tried(_) | Event::Readers(_) | Event::Exchange(_) | Event::Remark(_) => {}
         }
     }
 
     fn show_reading(&mut self, reading: Arc<Reading>) {
+        self.tap_list.add(&reading, self.reader.occasion, &mut self.outbox);
         if reading.failure.is_some() && reading.image.memory.is_empty() {
             self.shelf.end_reading();
             self.claim = Claim::Spent;
@@ -402,6 +444,12 @@ impl Desk {
                 if let Some(batch) = &mut self.batch {
                     batch.receive(receipt, &mut self.outbox);
                 }
+            }
+            Receipt::TapsLoaded(Ok(earlier)) => self.tap_list.restore(earlier),
+            Receipt::TapsLoaded(Err(error)) => self.outbox.notices.complain(Cause::Taps, error),
+            Receipt::TapsKept(result) => {
+                let result = result.map_err(|error| format!("The tap list would not survive a crash. {error}"));
+                self.outbox.notices.follow(Cause::Taps, result);
             }
             Receipt::SettingsSaved(result) => self.outbox.notices.follow(Cause::Settings, result),
             Receipt::Recovered(recovery) => self.safety_net.recover(recovery, &mut self.shelf, &mut self.outbox),

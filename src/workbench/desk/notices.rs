@@ -22,6 +22,8 @@ pub(crate) enum Cause {
     Drafts,
     Batch,
     Clipboard,
+    Console,
+    Taps,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

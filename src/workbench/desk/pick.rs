@@ -30,6 +30,7 @@ pub(crate) enum Purpose {
     Save(Box<Saving>),
     Report(Box<Reporting>),
     Attach(Attaching),
+    Taps,
     Table,
     NewLog,
     OldLog,
@@ -57,6 +58,7 @@ impl Pick {
             Purpose::Save(_) => "Save as",
             Purpose::Report(_) => "Export a report (.html, .txt or .json)",
             Purpose::Attach(_) => "Choose a file for the record",
+            Purpose::Taps => "Export the tap list (.csv)",
             Purpose::Table => "Choose a table (CSV, TSV or xlsx)",
             Purpose::NewLog => "Name the log",
             Purpose::OldLog => "Choose the log to resume",
@@ -65,7 +67,7 @@ impl Pick {
 
     /// Whether a file of the chosen name is overwritten.
     pub fn replaces(&self) -> bool {
-        matches!(self.purpose, Purpose::Save(_) | Purpose::Report(_))
+        matches!(self.purpose, Purpose::Save(_) | Purpose::Report(_) | Purpose::Taps)
     }
 }
 

@@ -1,15 +1,16 @@
 //! What is known of the reader, and of the tag on it.
 
-use std::collections::VecDeque;
 use std::sync::Arc;
 
 use super::keyring::Keyring;
+use super::log::Log;
 use super::notices::{Cause, Notices};
 use super::outbox::Outbox;
+use crate::reader::Failure;
 use crate::reader::worker::{Event, Readers, Reading, Request};
-use crate::reader::{Exchange, Failure};
+use crate::workbench::taps::Occasion;
 
-const MOST_LOG_LINES: usize = 5000;
+pub(super) const BATCH_HEADING: &str = "A tag for the batch";
 
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub(crate) enum ReaderChoice {
@@ -39,10 +40,12 @@ pub(crate) struct ReaderState {
     pub choice: ReaderChoice,
     pub readers: Readers,
     pub keyring: Keyring,
-    pub log: VecDeque<Exchange>,
+    pub log: Log,
     presence: Presence,
     /// Whether the tag on the reader has been read since it came.
     has_met_tag: bool,
+    /// That of the latest reading.
+    pub(super) occasion: Occasion,
 }
 
 impl ReaderState {
@@ -105,12 +108,37 @@ impl ReaderState {
                 self.has_met_tag = true;
             }
             Event::Remark(remark) => notices.complain(Cause::Remark, remark),
-            Event::Exchange(exchange) => {
-                if self.log.len() == MOST_LOG_LINES {
-                    self.log.pop_front();
+            Event::Tried(result) => notices.follow(Cause::Console, result.as_ref().copied()),
+            Event::Exchange(_) => {}
+        }
+        self.write_log(event);
+    }
+
+    fn write_log(&mut self, event: &Event) {
+        match event {
+            Event::Exchange(exchange) => self.log.add(exchange.clone()),
+            Event::Reading if self.occasion == Occasion::Placed => self.log.begin("A tag is placed"),
+            Event::Reading => self.log.begin("Reading again"),
+            Event::Read(reading) => {
+                self.log.name_last(&reading.image.title());
+                if let Some(failure) = &reading.failure {
+                    self.log.add_failure(failure);
                 }
-                self.log.push_back(exchange.clone());
             }
+            Event::Waiting(failure) => {
+                self.log.add_failure(failure);
+                self.log.begin("Going on with the job");
+            }
+            Event::Unreadable(failure) | Event::Finished(Err(failure)) | Event::Tried(Err(failure)) => {
+                self.log.add_failure(failure);
+            }
+            Event::Served(result) => {
+                if let Err(failure) = result {
+                    self.log.add_failure(failure);
+                }
+                self.log.begin(BATCH_HEADING);
+            }
+            _ => {}
         }
     }
 
@@ -118,6 +146,7 @@ impl ReaderState {
         self.presence = Presence::BeingRead;
         notices.clear(Cause::Read);
         notices.clear(Cause::Absence);
+        self.occasion = if self.has_met_tag { Occasion::ReadAgain } else { Occasion::Placed };
         if !self.has_met_tag {
             notices.clear_good_news(Cause::Order);
         }

@@ -2,13 +2,14 @@
 
 use std::sync::Arc;
 
+use super::action::Pasted;
 use super::identity::is_same_tag;
 use super::notices::{Cause, Notices};
 use super::reader::ReaderState;
-use crate::field::text;
+use crate::field::{Ranges, text};
 use crate::reader::worker::Reading;
 use crate::workbench::document::{Document, Edit};
-use crate::workbench::starters;
+use crate::workbench::{input, starters};
 
 const LONGEST_TITLE: usize = 28;
 
@@ -149,13 +150,22 @@ impl Shelf {
         }
     }
 
+    /// No two tabs have the same.
     pub fn title(&self, tab: &Tab, reader: &ReaderState) -> String {
+        let title = self.plain_title(tab, reader);
+        let is_older_twin = |other: &&Tab| other.id.0 < tab.id.0 && self.plain_title(other, reader) == title;
+        match self.tabs.iter().filter(is_older_twin).count() {
+            0 => title,
+            twins => format!("{title} ({})", twins + 1),
+        }
+    }
+
+    fn plain_title(&self, tab: &Tab, reader: &ReaderState) -> String {
         let name = text::shorten(&tab.document.name, LONGEST_TITLE);
         match self.standing(tab, reader) {
             Standing::OnReader => "On the reader".into(),
-            Standing::Earlier => format!("{name} (read earlier)"),
             Standing::Draft => format!("Draft of {name}"),
-            Standing::Apart => name.into_owned(),
+            Standing::Earlier | Standing::Apart => name.into_owned(),
         }
     }
 
@@ -186,6 +196,17 @@ impl Shelf {
         if let Some(tab) = self.tab_mut(id) {
             tab.document.apply(edit);
         }
+    }
+
+    pub(super) fn paste_over(&mut self, selected: &Ranges, pasted: Pasted) -> Result<(), String> {
+        let Some(tab) = self.current() else { return Ok(()) };
+        let bytes = match pasted {
+            Pasted::Hex(digits) => input::pasted_hex(&digits)?,
+            Pasted::Text(text) => text.into_bytes(),
+        };
+        let place = input::paste_place(tab.document.image(), selected, bytes.len())?;
+        self.edit(tab.id, Edit::Paste { place, bytes });
+        Ok(())
     }
 
     fn add(&mut self, position: usize, document: Document) -> TabId {
@@ -239,6 +260,17 @@ impl Shelf {
         let id = self.receive(Arc::clone(&part));
         self.partial = Some(part);
         id
+    }
+
+    /// Shows an earlier reading, in a tab that holds it already or else where the next tag will go.
+    pub(super) fn show_reading(&mut self, reading: Arc<Reading>) {
+        let holds_it =
+            |tab: &&Tab| tab.is_plain_reading() && tab.document.reading().is_some_and(|own| own.time == reading.time);
+        let id = match self.tabs.iter().find(holds_it) {
+            Some(tab) => tab.id,
+            None => self.receive(reading),
+        };
+        self.show(id);
     }
 
     pub(super) fn end_reading(&mut self) {

@@ -1,5 +1,6 @@
 //! The changes that a person can make to a document.
 
+use crate::field::Ranges;
 use crate::ndef::form::{Form, Forms};
 use crate::tag::{Chip, Layout};
 
@@ -24,6 +25,11 @@ pub(crate) enum Edit {
     /// Overwrites bytes from `offset` on, as far as the memory goes.
     Bytes {
         offset: usize,
+        bytes: Vec<u8>,
+    },
+    /// The same along `place`, which may be scattered, as an undo step of its own.
+    Paste {
+        place: Ranges,
         bytes: Vec<u8>,
     },
     /// The repair of the finding with this number.

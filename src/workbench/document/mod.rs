@@ -20,6 +20,7 @@ use crate::field::{Ranges, text};
 use crate::file::{self, FileError, Format, Loaded, Source};
 use crate::ndef::form::{Content, Form, Forms, Rendering};
 use crate::reader::worker::Reading;
+use crate::tag::verdict::{Coverage, Grade, Verdict};
 use crate::tag::{Analysis, Chip, Image, Layout, factory, recognise, repair};
 
 /// What a document's edits are made on top of.
@@ -91,7 +92,10 @@ impl Document {
 
     pub fn of_reading(reading: Arc<Reading>) -> Self {
         let image = reading.image.clone();
-        Self::new(text::preview(image.chip_name()), Origin::Reading(reading), Contents::of(image))
+        let uid = image.uid().unwrap_or_default();
+        let ending = text::hex_with(&uid[uid.len().saturating_sub(3)..], ":");
+        let name = format!("{} {ending}", text::shorten(&text::preview(image.chip_name()), 16));
+        Self::new(name.trim_end().into(), Origin::Reading(reading), Contents::of(image))
     }
 
     /// Bytes that have no file of their own, such as pasted ones.
@@ -162,6 +166,17 @@ impl Document {
             objections.extend(self.gauge().advice);
         }
         objections
+    }
+
+    pub fn coverage(&self) -> Coverage {
+        self.reading().map_or(Coverage::File, |reading| reading.coverage())
+    }
+
+    pub fn verdict(&self) -> Verdict {
+        match self.objections().first() {
+            Some(objection) => Verdict::new(Grade::Faulty, format!("Not ready to be written. {objection}")),
+            None => Verdict::of(self.image(), &self.analysis, self.coverage()),
+        }
     }
 
     pub fn base(&self) -> &Image {
@@ -249,7 +264,12 @@ impl Document {
             Edit::RemoveTail => {
                 self.in_own_step(|document| document.change_forms("Remove stray bytes", |forms| forms.tail.clear()));
             }
-            Edit::Bytes { offset, bytes } => self.edit_bytes(offset, &bytes),
+            Edit::Bytes { offset, bytes } => {
+                self.edit_bytes("Edit bytes", &(offset..offset + bytes.len()).into(), &bytes);
+            }
+            Edit::Paste { place, bytes } => {
+                self.in_own_step(|document| document.edit_bytes("Paste bytes", &place, &bytes));
+            }
             Edit::Repair(finding) => self.in_own_step(|document| document.repair(finding)),
             Edit::RepairAll => self.in_own_step(Self::repair_all),
             Edit::Target(chip) => self.in_own_step(|document| document.set_target(chip)),
@@ -349,16 +369,18 @@ impl Document {
         });
     }
 
-    fn edit_bytes(&mut self, offset: usize, bytes: &[u8]) {
+    fn edit_bytes(&mut self, name: &str, place: &Ranges, bytes: &[u8]) {
         let mut contents = self.contents().clone();
         let shown = contents.detached.as_mut().unwrap_or(&mut contents.image);
-        shown.memory.write(offset, bytes);
+        for (offset, byte) in place.offsets().zip(bytes) {
+            shown.memory.write(offset, &[*byte]);
+        }
         if contents == *self.contents() {
             return;
         }
         let earlier = self.draft.backdrop.clone();
         let message_length = self.analysis.message.as_ref().map_or(0, Vec::len);
-        self.replace("Edit bytes", contents);
+        self.replace(name, contents);
         self.draft.keep_backdrop(&earlier, message_length);
     }
 

@@ -18,6 +18,7 @@ pub(super) fn write(report: &Report, out: &mut dyn Write) -> io::Result<()> {
     writeln!(out, "<!DOCTYPE html>\n<html lang=\"en\">\n<meta charset=\"utf-8\">")?;
     writeln!(out, "<meta http-equiv=\"Content-Security-Policy\" content=\"{POLICY}\">")?;
     writeln!(out, "<title>{title}</title>\n<style>\n{STYLE}</style>\n<h1>{title}</h1>")?;
+    writeln!(out, "<p class=\"verdict {}\">{}</p>", report.verdict.grade.key(), escaped(&report.headline()))?;
     for line in report.introduction() {
         writeln!(out, "<p>{}</p>", escaped(line.trim_start()))?;
     }
@@ -25,7 +26,12 @@ pub(super) fn write(report: &Report, out: &mut dyn Write) -> io::Result<()> {
         writeln!(out, "<p>Keys and passwords are left out, and show as **.</p>")?;
     }
     let phones = &report.analysis.phones;
-    writeln!(out, "<p><b>iPhone</b> {}<br><b>Android</b> {}</p>", escaped(&phones.iphone), escaped(&phones.android))?;
+    writeln!(
+        out,
+        "<p><b>iPhone</b> {}<br><b>Android</b> {}</p>",
+        escaped(&phones.iphone.text),
+        escaped(&phones.android.text)
+    )?;
     findings(report, out)?;
     writeln!(out, "<main>\n<section>\n<h2>Memory</h2>")?;
     memory(report, out)?;

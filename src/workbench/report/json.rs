@@ -3,10 +3,13 @@
 use std::io::{self, Write};
 
 use serde::ser::{Serialize, SerializeMap, Serializer};
+use serde_json::json;
 
-use super::{Report, Subject};
+use super::Report;
 use crate::field::{Field, Finding, Ranges, text};
 use crate::ndef::Entry;
+use crate::tag::verdict::{self, NextStep};
+use crate::workbench::clock;
 
 pub(super) fn write(report: &Report, out: &mut dyn Write) -> io::Result<()> {
     Json(report).serialize(&mut serde_json::Serializer::with_formatter(&mut *out, Inert))?;
@@ -48,7 +51,7 @@ impl Serialize for Json<'_, Ranges> {
 
 impl Serialize for Json<'_, Report> {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        let Report { image, analysis, uid, assumptions, withheld, .. } = self.0;
+        let Report { image, analysis, uid, assumptions, withheld, subject, verdict, made, .. } = self.0;
         let mut memory = image.memory.clone();
         for offset in withheld.offsets() {
             memory.set(offset, None);
@@ -60,6 +63,11 @@ impl Serialize for Json<'_, Report> {
             .map(|(fact, value)| (fact.key().into(), text::hex(value).into()))
             .collect();
         let mut map = serializer.serialize_map(None)?;
+        let particulars = verdict::particulars(image, analysis, subject.coverage);
+        let status = verdict.grade.key();
+        let step = verdict.step.map(NextStep::key);
+        let verdict = json!({ "status": status, "text": verdict.sentence, "next": step, "particulars": particulars });
+        map.serialize_entry("verdict", &verdict)?;
         map.serialize_entry("chip", &image.chip.map(|chip| chip.name))?;
         map.serialize_entry("uid", &uid.as_deref().map(text::hex))?;
         map.serialize_entry("layout", image.layout.key())?;
@@ -70,10 +78,14 @@ impl Serialize for Json<'_, Report> {
         map.serialize_entry("findings", &Json(&analysis.findings[..]))?;
         map.serialize_entry(
             "phones",
-            &serde_json::json!({ "iphone": analysis.phones.iphone, "android": analysis.phones.android }),
+            &json!({ "iphone": analysis.phones.iphone.text, "android": analysis.phones.android.text }),
         )?;
         map.serialize_entry("assumptions", assumptions)?;
-        map.serialize_entry("draft", &(self.0.subject == Subject::Draft))?;
+        map.serialize_entry("draft", &subject.is_draft)?;
+        let read =
+            subject.read.as_ref().map(|read| json!({ "time": clock::universal(read.time), "reader": read.reader }));
+        map.serialize_entry("read", &read)?;
+        map.serialize_entry("reported", &made.map(clock::universal))?;
         map.serialize_entry("facts", &facts)?;
         map.serialize_entry("withheld", &Json(withheld))?;
         map.serialize_entry("tree", &Json(&analysis.tree[..]))?;

@@ -7,8 +7,10 @@ mod text;
 use std::ops::Range;
 use std::path::Path;
 
+use super::clock;
 use crate::field::{self, Field, Ranges, Secrets};
 use crate::file::{Format, Loaded};
+use crate::tag::verdict::{self, Coverage, Verdict};
 use crate::tag::{Analysis, Image};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -29,12 +31,20 @@ impl Style {
     }
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Subject {
-    /// What a tag or a file holds.
-    AsFound,
-    /// Edits that are on no tag and in no file.
-    Draft,
+/// When and with what a tag was read.
+#[derive(Clone, Debug)]
+pub(crate) struct Read {
+    pub time: jiff::Timestamp,
+    pub reader: String,
+}
+
+/// Where a report's bytes come from.
+#[derive(Clone, Debug)]
+pub(crate) struct Subject {
+    pub coverage: Coverage,
+    pub read: Option<Read>,
+    /// They have edits that are on no tag and in no file.
+    pub is_draft: bool,
 }
 
 #[derive(Clone, Debug)]
@@ -46,19 +56,29 @@ pub(crate) struct Report {
     pub format: Option<Format>,
     pub assumptions: Vec<String>,
     subject: Subject,
+    verdict: Verdict,
+    /// `None` on a terminal, where a date would only be noise.
+    made: Option<jiff::Timestamp>,
     /// The bytes that have been left out.
     withheld: Ranges,
 }
 
 impl Report {
     pub fn new(image: Image) -> Self {
+        Self::about(image, Subject { coverage: Coverage::File, read: None, is_draft: false })
+    }
+
+    pub fn about(image: Image, subject: Subject) -> Self {
+        let analysis = Analysis::with_tried_repairs(&image);
         Self {
-            analysis: Analysis::with_tried_repairs(&image),
+            verdict: Verdict::of(&image, &analysis, subject.coverage),
+            analysis,
             uid: image.uid(),
             image,
             format: None,
             assumptions: Vec::new(),
-            subject: Subject::AsFound,
+            subject,
+            made: None,
             withheld: Ranges::default(),
         }
     }
@@ -75,10 +95,6 @@ impl Report {
             report.uid = None;
         }
         report
-    }
-
-    pub fn about(self, subject: Subject) -> Self {
-        Self { subject, ..self }
     }
 
     /// Leaves out every key and password: their bytes become asterisks before anything is derived from them.
@@ -105,7 +121,8 @@ impl Report {
 
     /// A report to attach to a ticket.
     pub fn export(self, style: Style, secrets: Secrets) -> Vec<u8> {
-        let report = if secrets == Secrets::Hidden { self.without_secrets() } else { self };
+        let mut report = if secrets == Secrets::Hidden { self.without_secrets() } else { self };
+        report.made = Some(jiff::Timestamp::now());
         let mut bytes = Vec::new();
         // Writing to memory cannot fail.
         _ = report.write(style, Secrets::Shown, &mut bytes);
@@ -117,38 +134,39 @@ impl Report {
 
     fn title(&self) -> String {
         let name = if self.uid.is_some() { self.image.title() } else { field::text::preview(self.image.chip_name()) };
-        match self.subject {
-            Subject::AsFound => name,
-            Subject::Draft => format!("Draft of {name}"),
-        }
+        if self.subject.is_draft { format!("Draft of {name}") } else { name }
+    }
+
+    /// The verdict, with the next step if there is one.
+    fn headline(&self) -> String {
+        let Verdict { sentence, step, .. } = &self.verdict;
+        let draft = if self.subject.is_draft { "A draft, with edits that are not on the tag. " } else { "" };
+        let step = step.map(|step| format!(" Next: {}.", step.label().to_lowercase())).unwrap_or_default();
+        format!("{draft}{sentence}{step}")
     }
 
     /// The lines under the title: what the tag holds, and what the report rests on.
     fn introduction(&self) -> Vec<String> {
         let mut lines = Vec::new();
-        if self.subject == Subject::Draft {
-            lines.push("This is a draft. It shows edits that have not been written to the tag.".into());
+        let particulars = verdict::particulars(&self.image, &self.analysis, self.subject.coverage);
+        if !particulars.is_empty() {
+            lines.push(field::text::capitalised(&particulars.join(" · ")));
         }
-        lines.push(self.state());
         if !self.analysis.records.entries.is_empty() {
             lines.extend(self.analysis.summary().into_iter().map(|record| format!("  {record}")));
         }
         lines.extend(self.assumptions.iter().cloned());
+        if let Some(Read { time, reader }) = &self.subject.read {
+            lines.push(format!("Read on {} with {reader}", clock::with_zone(*time)));
+        }
+        if let Some(made) = self.made {
+            lines.push(format!("Reported on {} by Tagscope {}", clock::with_zone(made), env!("CARGO_PKG_VERSION")));
+        }
         lines
     }
 
     fn capacity(&self) -> Option<usize> {
         self.analysis.slot.as_ref().and_then(|slot| slot.capacity()).filter(|_| !self.image.is_fragment())
-    }
-
-    /// `Holds a message: 16 of 492 bytes`.
-    fn state(&self) -> String {
-        let state = field::text::capitalised(self.analysis.state.name());
-        match (&self.analysis.message, self.capacity()) {
-            (Some(message), Some(capacity)) => format!("{state}: {} of {capacity} bytes", message.len()),
-            (Some(message), None) => format!("{state}: {}", field::text::count(message.len(), "byte")),
-            (None, _) => state,
-        }
     }
 }
 

@@ -14,6 +14,7 @@ fn line(out: &mut dyn Write, words: &str) -> io::Result<()> {
 }
 
 pub(super) fn write(report: &Report, secrets: Secrets, out: &mut dyn Write) -> io::Result<()> {
+    line(out, &report.headline())?;
     match report.format {
         Some(format) => line(out, &format!("{}  ({})", report.title(), format.name()))?,
         None => line(out, &report.title())?,
@@ -22,8 +23,8 @@ pub(super) fn write(report: &Report, secrets: Secrets, out: &mut dyn Write) -> i
         line(out, &words)?;
     }
     writeln!(out)?;
-    line(out, &format!("iPhone   {}", report.analysis.phones.iphone))?;
-    line(out, &format!("Android  {}", report.analysis.phones.android))?;
+    line(out, &format!("iPhone   {}", report.analysis.phones.iphone.text))?;
+    line(out, &format!("Android  {}", report.analysis.phones.android.text))?;
     writeln!(out)?;
     findings(report, out)?;
     writeln!(out, "\nStructure")?;

@@ -6,7 +6,7 @@ use std::path::PathBuf;
 
 pub(crate) use self::outline::Outline;
 use super::backups::Backups;
-use crate::field::{Code, Ranges};
+use crate::field::Ranges;
 use crate::reader::{Failure, Session};
 use crate::tag::plan::{Consent, Job, Plan};
 use crate::tag::{Analysis, Chip, Image};
@@ -120,7 +120,6 @@ pub(crate) fn changed_since(then: &Image, now: &Image) -> Ranges {
 
 /// An error that makes the message in a file doubtful, even where its records decode.
 pub(crate) fn message_fault(analysis: &Analysis) -> Option<&str> {
-    let is_elsewhere =
-        |code| matches!(code, Code::UidCheckByte | Code::AccessBits | Code::MadChecksum | Code::AttributeChecksum);
-    analysis.errors().find(|error| !is_elsewhere(error.code)).map(|error| error.text.as_str())
+    let error = analysis.errors().find(|error| !error.code.is_beside_the_message())?;
+    Some(&error.text)
 }

@@ -1,4 +1,4 @@
-//! The keyboard in the hex view: moving, and typing over bytes.
+//! The keyboard in the hex view: moving, and typing or pasting over bytes.
 
 use eframe::egui::{Event, Key, Ui};
 
@@ -6,6 +6,7 @@ use super::grid::Column;
 use crate::gui::panes::page::Page;
 use crate::gui::panes::selection::Selection;
 use crate::gui::wishes::Wishes;
+use crate::workbench::desk::{Action, Pasted};
 use crate::workbench::document::Edit;
 use crate::workbench::input::{self, Digit};
 
@@ -44,6 +45,10 @@ impl Typist {
                     for character in typed.chars() {
                         self.type_over(character, page, last, selection, wishes);
                     }
+                }
+                Event::Paste(text) => {
+                    let pasted = if self.column == Column::Hex { Pasted::Hex(text) } else { Pasted::Text(text) };
+                    wishes.act(Action::PasteOver { selected: selection.ranges.clone(), pasted });
                 }
                 Event::Key { key: Key::Enter, pressed: true, .. } => {
                     *self = Self::in_column(if self.column == Column::Hex { Column::Text } else { Column::Hex });

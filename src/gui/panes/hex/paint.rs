@@ -13,7 +13,7 @@ use crate::workbench::report::{hex_cell, text_cell};
 pub(super) struct RowPainter<'a> {
     pub ui: &'a Ui,
     pub page: Page<'a>,
-    pub grid: &'a Grid,
+    pub grid: &'a Grid<'a>,
     pub selection: &'a Selection,
     pub hidden: &'a Ranges,
     /// By offset.
@@ -27,12 +27,13 @@ impl RowPainter<'_> {
         let faint = Palette::of(self.ui).faint;
         let painter = self.ui.painter();
         let first = self.grid.cell(row, 0, Column::Hex);
-        match &self.page.derived.rows[row] {
+        match &self.grid.rows[row] {
             Row::Heading(heading) => {
                 let place = pos2(self.grid.origin.x + 8.0, first.top() + self.grid.row_height() - ROW_HEIGHT / 2.0);
                 painter.text(place, Align2::LEFT_CENTER, heading, theme::body(), faint);
             }
             Row::Bytes { address, range } => {
+                let address = self.page.numbering.write(*address);
                 painter.text(first.left_center() - vec2(8.0, 0.0), Align2::RIGHT_CENTER, address, theme::mono(), faint);
                 for (index, offset) in range.clone().enumerate() {
                     self.byte(row, index, offset);
@@ -87,7 +88,7 @@ impl RowPainter<'_> {
         if !region.contains(offset) {
             return;
         }
-        let cells = self.grid.cells;
+        let cells = self.grid.shape.cells;
         let column = index % cells;
         let inner = cell.shrink(stroke.width);
         let edge = |edge: Rect, neighbour: Option<usize>| {

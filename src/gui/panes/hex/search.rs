@@ -2,9 +2,10 @@
 
 use eframe::egui::{Key, Modifiers, TextEdit, Ui};
 
+use crate::gui::icons::Icon;
 use crate::gui::panes::page::Page;
 use crate::gui::panes::selection::Selection;
-use crate::gui::widgets::{self, Icon, bar};
+use crate::gui::widgets::{self, bar};
 use crate::workbench::input;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -51,7 +52,7 @@ impl Search {
         if std::mem::take(&mut self.wants_focus) {
             field.request_focus();
         }
-        let is_closed = widgets::icon_button(ui, Icon::Close, "Close the search", true).clicked();
+        let is_closed = widgets::icon_button(ui, Icon::X, "Close the search", true).clicked();
         let was_left_with = |key| field.lost_focus() && ui.input_mut(|input| input.consume_key(Modifiers::NONE, key));
         if !was_left_with(Key::Enter) {
             return is_closed || was_left_with(Key::Escape);
@@ -71,7 +72,7 @@ impl Search {
                 input::find(page.image(), &self.typed, from).ok_or("Not found, as hex or as text.")?
             }
             Question::GoTo => {
-                let offset = input::offset(page.image(), &self.typed)?;
+                let offset = input::offset(page.image(), &self.typed, page.numbering)?;
                 offset..offset + 1
             }
         };

@@ -87,7 +87,7 @@ pub(super) fn show(ui: &mut Ui, page: Page<'_>, selection: &mut Selection, state
 
 fn filter_bar(ui: &mut Ui, state: &mut State) {
     bar(ui, "structure bar", |ui| {
-        ui.label("Structure");
+        widgets::title(ui, "Structure");
         widgets::right_aligned(ui, |ui| {
             let width = ui.available_width().min(170.0);
             let field = TextEdit::singleline(&mut state.filter).hint_text("Filter").desired_width(width);

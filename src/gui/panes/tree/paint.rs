@@ -4,9 +4,10 @@ use eframe::egui::{Pos2, Rect, Ui, pos2, vec2};
 
 use super::rows::{Row, is_record};
 use crate::field::{Field, Ranges, Severity};
+use crate::gui::icons::{self, Icon};
 use crate::gui::panes::page::Page;
 use crate::gui::theme::{self, Palette};
-use crate::gui::widgets::{self, Icon, paint_icon, paint_line};
+use crate::gui::widgets::paint_line;
 use crate::workbench::report::bit_pattern;
 
 pub(super) const INDENT: f32 = 14.0;
@@ -30,7 +31,7 @@ pub(super) fn row(ui: &Ui, page: Page<'_>, rect: Rect, row: &Row<'_>, is_selecte
     }
     left += paint_line(ui, span(left, rect.right() - 40.0), &field.label, theme::body(), palette.text) + 12.0;
     if let Some(severity) = fault(page, field).filter(|_| !row.is_open) {
-        widgets::paint_severity(ui.painter(), palette, severity, rect.right_center() - vec2(11.0, 0.0));
+        icons::paint_severity(ui.painter(), palette, severity, rect.right_center() - vec2(11.0, 0.0));
     }
     let value_column = rect.left() + (rect.width() * 0.5).min(290.0);
     let room = span(left.max(value_column), rect.right() - 22.0);
@@ -50,7 +51,13 @@ fn marker(ui: &Ui, row: &Row<'_>, centre: Pos2) {
     let palette = Palette::of(ui);
     let field = row.field;
     if !field.children.is_empty() {
-        paint_icon(ui.painter(), if row.is_open { Icon::Down } else { Icon::Right }, centre, palette.faint);
+        icons::paint(
+            ui.painter(),
+            if row.is_open { Icon::ChevronDown } else { Icon::ChevronRight },
+            centre,
+            icons::SMALL,
+            palette.faint,
+        );
     } else if field.mask.is_none() && !field.ranges.is_empty() {
         ui.painter().rect_filled(Rect::from_center_size(centre, vec2(8.0, 10.0)), 2, palette.byte(field.role).fill);
     }

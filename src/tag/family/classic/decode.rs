@@ -1,5 +1,7 @@
 //! The fields of a MIFARE Classic.
 
+use std::ops::Range;
+
 use super::access::{Access, KeyType, NDEF_KEY, PUBLISHED_KEYS, TRAILER_GROUP};
 use super::identify::{EV1_DUMP, SAK_AFTER_SHORT_UID, SHORT_UID, uid_length};
 use super::{ACCESS, BLOCK, GPB, access, access_group, data_range, mad, sector_range, sectors, trailer};
@@ -7,7 +9,7 @@ use crate::field::{self, Code, Field, Ranges, Role, text};
 use crate::tag::family::capabilities::version_and_access;
 use crate::tag::family::check_byte::{wrong_check_byte, xor};
 use crate::tag::survey::{Survey, group};
-use crate::tag::{Guard, Key, tlv};
+use crate::tag::{Guard, Key, Protection, tlv};
 
 /// Dumps hold zeros for a key that was never known.
 const UNKNOWN_KEY: Key = [0; 6];
@@ -36,6 +38,22 @@ pub(super) fn decode(survey: &mut Survey<'_>) {
     }
     survey.push_group("Sectors", format!("{}, with their keys and access bits", sectors.len()), children);
     beyond_the_sectors(survey, sector_range(sectors.end).start);
+    note_keys(survey, sectors);
+}
+
+fn note_keys(survey: &mut Survey<'_>, sectors: Range<usize>) {
+    let mut unopened = Vec::new();
+    for sector in sectors {
+        if survey.memory.cells(sector_range(sector)).all(|cell| cell.is_none()) {
+            unopened.push(sector);
+            continue;
+        }
+        for key_type in [KeyType::A, KeyType::B] {
+            let key = trailer(sector) + key_type.offset();
+            survey.out.never_shown.push(key..key + size_of::<Key>());
+        }
+    }
+    survey.out.protection = Protection::Sectors { unopened };
 }
 
 fn data_area(survey: &mut Survey<'_>, ndef_sectors: &[usize]) {
@@ -46,6 +64,7 @@ fn data_area(survey: &mut Survey<'_>, ndef_sectors: &[usize]) {
     };
     let listings: Ranges = directories.iter().map(|directory| directory.bytes.clone()).collect();
     let unread = survey.memory.first_unknown(&listings);
+    survey.hidden_extent = unread;
     if let Some(&first) = ndef_sectors.first() {
         let area: Ranges = ndef_sectors.iter().copied().map(data_range).collect();
         tlv::decode(survey, area.into());

@@ -6,7 +6,7 @@ use super::mirror::{self, MODE_BITS, START_BITS, active_mirror};
 use super::{Config, Mirroring, PAGE, Spec};
 use crate::field::{Code, Field, Ranges, Role, text};
 use crate::tag::survey::Survey;
-use crate::tag::{Analysis, Guard};
+use crate::tag::{Analysis, Guard, Protection};
 
 // Offsets from CFG0.
 pub(crate) const MIRROR: usize = 0;
@@ -87,17 +87,20 @@ enum Covers {
 }
 
 /// Notes what the password or the key guards, and sums it up. `secret` says which of the two the chip has.
-fn protect(survey: &mut Survey<'_>, auth0: usize, covers: Covers, secret: &str) -> String {
+fn protect(survey: &mut Survey<'_>, auth0: usize, covers: Covers, secret: &'static str) -> String {
     let Some(page) = survey.memory.byte(auth0) else {
         survey.out.protected = survey.memory.unknown_ranges();
+        survey.out.protection = Protection::Unread { secret };
         return "not read".into();
     };
     let from = usize::from(page) * PAGE;
     survey.out.protected = (from..survey.memory.len()).into();
     if survey.out.protected.is_empty() {
+        survey.out.protection = Protection::Off { secret };
         return format!("no {secret}");
     }
     let reads_too = covers == Covers::ReadsAndWrites;
+    survey.out.protection = if reads_too { Protection::Reads { secret } } else { Protection::Writes { secret } };
     if reads_too && message_end(&survey.out).is_some_and(|end| end > from) {
         let text = format!("Reading from page {page} on needs the {secret}, which phones do not have.");
         survey.report(Code::ReadProtected, auth0, text);
@@ -206,6 +209,7 @@ fn triple_des_pages(survey: &mut Survey<'_>, at: usize) {
     };
     let summary = if is_filler { "probably not read".into() } else { protect(survey, auth0, covers, "key") };
     survey.push_group("Configuration", summary, children);
+    survey.out.never_shown = key.clone().into();
     survey.guard(key, Guard::Secret);
 }
 
@@ -226,5 +230,6 @@ fn aes_pages(survey: &mut Survey<'_>, at: usize) {
     let summary = protect(survey, auth0, Covers::Writes, "key");
     survey.push_group("Configuration", summary, children);
     survey.guard(key_locks, Guard::Lock);
+    survey.out.never_shown = keys.clone().into();
     survey.guard(keys, Guard::Secret);
 }

@@ -210,6 +210,7 @@ impl OrderSheet {
         let mut order = Order::new(job, proposal.outline.consents.clone(), Some(backups)).only_as(shown);
         let task = Task { credentials: reader.keyring.take(), job: Box::new(move |session| order.perform(session)) };
         outbox.ask_reader(Request::Run { uid: proposal.reading.uid().to_vec(), task });
+        reader.log.begin(format!("{}: {}", self.kind().title(), proposal.outline.tag));
         reader.distrust_reading();
         self.stage = Stage::Running { done: 0, total: 0 };
         self.failure = None;

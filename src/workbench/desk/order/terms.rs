@@ -73,7 +73,7 @@ impl Terms {
             OrderKind::Write | OrderKind::Copy | OrderKind::Restore => {
                 Job::Write(self.content.message.clone()?, options)
             }
-            OrderKind::Erase => Job::Write(Vec::new(), options),
+            OrderKind::Erase | OrderKind::Format => Job::Write(Vec::new(), options),
             OrderKind::Lock => Job::Lock,
             OrderKind::SetPassword => Job::SetPassword {
                 password: STAND_IN_PASSWORD,

@@ -16,7 +16,8 @@ use crate::tag::{Analysis, Image};
 use crate::workbench::desk::chore::FileChore;
 use crate::workbench::desk::order::{Choice, Entry, OrderAction, OrderKind};
 use crate::workbench::desk::{
-    Action, Answer, Chore, Closing, Dialog, FileAction, Input, Purpose, Receipt, ShelfAction, Standing, TabId, Topic,
+    Action, Answer, Chore, Closing, Dialog, FileAction, Input, Purpose, Receipt, ShelfAction, Standing, TabId,
+    TapAction, Topic,
 };
 use crate::workbench::document::{Contents, Edit};
 use crate::workbench::starters::Starter;
@@ -213,6 +214,7 @@ impl Game {
             (1 | 2, _) => Action::Shelf(ShelfAction::Next),
             (3 | 4, Some(tab)) => Action::File(FileAction::Close(Closing::Tab(tab))),
             (5, _) => Action::Read,
+            (9, _) => Action::Taps(TapAction::Show(self.dice.below(20))),
             (6..=8, _) => Action::File(FileAction::Save),
             _ => Action::File(FileAction::Open(self.any_path())),
         };

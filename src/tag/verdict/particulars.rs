@@ -1,0 +1,62 @@
+//! What stands under a verdict: the room, the locks, the password and the maker's signature.
+
+use super::{Coverage, is_locked};
+use crate::field::text;
+use crate::tag::{Analysis, Guard, Image, Protection};
+
+/// A phrase for each thing that is known. The chip and the UID are the caller's to add.
+pub(crate) fn particulars(image: &Image, analysis: &Analysis, coverage: Coverage) -> Vec<String> {
+    let originality = match analysis.is_original {
+        Some(true) => Some("signed by NXP".into()),
+        Some(false) => Some("signature not NXP's".into()),
+        None => None,
+    };
+    let phrases = [room(image, analysis), locks(image, analysis), protection(analysis, coverage), originality];
+    phrases.into_iter().flatten().collect()
+}
+
+fn room(image: &Image, analysis: &Analysis) -> Option<String> {
+    let used = analysis.message.as_ref()?.len();
+    let capacity = analysis.slot.as_ref().and_then(|slot| slot.capacity()).filter(|_| !image.is_fragment());
+    Some(match capacity {
+        Some(capacity) => format!("{used} of {capacity} bytes"),
+        None => text::count(used, "byte"),
+    })
+}
+
+fn locks(image: &Image, analysis: &Analysis) -> Option<String> {
+    if !image.layout.is_writable() {
+        return None;
+    }
+    let slot = analysis.slot.as_ref().map(|slot| &slot.ranges);
+    let lock_bytes = analysis.guarded_by(Guard::Lock).below(image.memory.len());
+    let phrase = if is_locked(analysis) {
+        if analysis.locked.is_empty() { "marked read-only" } else { "locked" }
+    } else if slot.is_some_and(|slot| !slot.within(&analysis.locked).is_empty()) {
+        "partly locked"
+    } else if image.memory.first_unknown(&lock_bytes).is_some() {
+        "locks not read"
+    } else if slot?.within(&analysis.protected).is_empty() {
+        "writable"
+    } else {
+        "not locked"
+    };
+    Some(phrase.into())
+}
+
+fn protection(analysis: &Analysis, coverage: Coverage) -> Option<String> {
+    let was_refused = coverage == Coverage::AllThatItGives;
+    Some(match &analysis.protection {
+        Protection::NotOffered => return None,
+        Protection::Off { secret } => format!("no {secret}"),
+        Protection::Writes { secret } => format!("{secret} for writing"),
+        Protection::Reads { secret } => format!("{secret} for reading and writing"),
+        Protection::Unread { secret } if was_refused => format!("{secret} for reading and writing"),
+        Protection::Unread { secret } => format!("{secret} settings not read"),
+        Protection::Sectors { unopened } if unopened.is_empty() => "every sector read".into(),
+        Protection::Sectors { unopened } => {
+            let sectors = text::numbered("sector", unopened.iter().copied());
+            format!("{sectors} {}", if was_refused { "private" } else { "not read" })
+        }
+    })
+}

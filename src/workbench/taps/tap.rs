@@ -1,0 +1,115 @@
+//! One row of the tap list.
+
+use std::sync::Arc;
+use std::time::Duration;
+
+use crate::field::text;
+use crate::file::{self, FileError, dump};
+use crate::reader::worker::Reading;
+use crate::reader::{DEMO_READER, Failure};
+use crate::tag::Analysis;
+use crate::tag::verdict::{Coverage, Grade, Verdict};
+use crate::workbench::contrast;
+use crate::workbench::document::Fingerprint;
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) enum Occasion {
+    #[default]
+    Placed,
+    /// The tag stayed on the reader, and was read again or written.
+    ReadAgain,
+}
+
+/// A reading, summed up. Its bytes are kept as a dump's text, which is opened only when someone looks.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Tap {
+    pub time: jiff::Timestamp,
+    pub reader: String,
+    pub occasion: Occasion,
+    pub uid: Vec<u8>,
+    pub chip: String,
+    pub grade: Grade,
+    pub sentence: String,
+    pub content: String,
+    pub(super) message: Fingerprint,
+    pub(super) is_cut_short: bool,
+    pub(super) dump: String,
+}
+
+impl Tap {
+    pub fn new(reading: &Reading, occasion: Occasion) -> Self {
+        let image = &reading.image;
+        let analysis = Analysis::of(image);
+        let verdict = Verdict::of(image, &analysis, reading.coverage());
+        Self {
+            time: reading.time,
+            reader: reading.reader.clone(),
+            occasion,
+            uid: image.uid().unwrap_or_default(),
+            chip: text::preview(image.chip_name()),
+            grade: verdict.grade,
+            sentence: verdict.sentence,
+            content: content(&analysis, verdict.grade),
+            message: Fingerprint::of(analysis.message.as_deref().unwrap_or_default()),
+            is_cut_short: reading.coverage() == Coverage::CutShort,
+            dump: dump::write(image),
+        }
+    }
+
+    pub fn is_of(&self, reading: &Reading) -> bool {
+        self.time == reading.time
+    }
+
+    pub fn reading(&self) -> Result<Arc<Reading>, FileError> {
+        Ok(Arc::new(Reading {
+            image: file::load(self.dump.clone().into_bytes(), None)?.image,
+            time: self.time,
+            reader: self.reader.clone(),
+            duration: Duration::ZERO,
+            apdus: 0,
+            failure: self.is_cut_short.then_some(Failure::TagGone),
+        }))
+    }
+
+    pub fn is_simulated(&self) -> bool {
+        self.reader == DEMO_READER
+    }
+
+    /// How it differs from a `typical` tap of its pile.
+    pub fn against(&self, typical: &Self) -> String {
+        let has_records = !self.content.starts_with('(');
+        if has_records && self.content != typical.content {
+            let excerpts = contrast::excerpts(&typical.content, &self.content, 60);
+            format!("it holds {}, where others hold {}", excerpts.new, excerpts.old)
+        } else if self.grade != typical.grade {
+            format!("its verdict is \"{}\", where others have \"{}\"", self.grade.key(), typical.grade.key())
+        } else if self.chip != typical.chip {
+            format!("its chip is {}, where others have {}", self.chip, typical.chip)
+        } else {
+            "its message differs from the others' in a part that is not shown here".into()
+        }
+    }
+
+    pub fn printed_uid(&self) -> String {
+        text::hex_with(&self.uid, ":")
+    }
+}
+
+fn content(analysis: &Analysis, grade: Grade) -> String {
+    const MOST_RECORDS: usize = 4;
+    let entries = &analysis.records.entries;
+    if entries.is_empty() && grade == Grade::Protected {
+        return "(behind a password or key)".into();
+    }
+    if entries.is_empty() {
+        return format!("({})", analysis.state.name());
+    }
+    let mut parts = Vec::new();
+    for entry in entries.iter().take(MOST_RECORDS) {
+        parts.push(if entry.summary.is_empty() { entry.type_name } else { &entry.summary });
+    }
+    if entries.len() > MOST_RECORDS {
+        parts.push("…");
+    }
+    parts.join(" | ")
+}
