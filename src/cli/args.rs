@@ -327,6 +327,18 @@ pub(super) struct Batch {
     /// With no table, stop after this many
     #[arg(long, value_name = "N", conflicts_with = "table")]
     pub count: Option<usize>,
+    /// The number that {row} starts at; {row:04} pads it to four digits
+    #[arg(long, value_name = "N", default_value_t = 1)]
+    pub start: u64,
+    /// The workbook's sheet [default: the one whose header fits best]
+    #[arg(long, value_name = "NAME", requires = "table")]
+    pub sheet: Option<String>,
+    /// The table's code page, such as windows-1250 or cp949 [default: detected]
+    #[arg(long, value_name = "LABEL", requires = "table")]
+    pub encoding: Option<String>,
+    /// Leave a tag alone if it already holds something else
+    #[arg(long)]
+    pub only_empty: bool,
     /// Check and list the rows, and write nothing
     #[arg(long)]
     pub dry_run: bool,

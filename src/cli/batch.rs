@@ -7,25 +7,28 @@ use super::bench::Bench;
 use super::terminal::{self, Watcher, say};
 use super::{Error, args, files};
 use crate::field::text;
-use crate::file::disk;
+use crate::file::table::Choices;
 use crate::reader::{Failure, Placement, Session};
 use crate::tag::plan::Consent;
 use crate::workbench::Folders;
 use crate::workbench::backups::Backups;
-use crate::workbench::batch::{Batch, BatchError, Outcome, Run, RunOptions, Status, Unconfirmed};
+use crate::workbench::batch::{Batch, Check, Outcome, Run, RunOptions, Series, Served, Status, TableFile, Unconfirmed};
 
 const DEFAULT_DEMO_TAG: &str = "ntag213";
 
 pub(super) fn run(args: &args::Batch) -> Result<(), Error> {
     let template = files::open(&args.template, None)?;
     let message = files::message_in(&template, &args.template)?;
-    let batch = with_table(&message.bytes, args.table.as_deref())?;
+    let batch = set_up(&message.bytes, args)?;
     for assumption in &batch.assumptions {
         say(assumption);
     }
     let chip = args.chip.or(template.target).or(template.image.chip);
-    let check = batch.check(chip);
+    let check = Check::of(&batch, chip);
     say(check.summary());
+    if let Some(repetition) = check.repetition() {
+        say(repetition);
+    }
     if args.dry_run {
         print_rows(&batch, &check.sizes)?;
     }
@@ -46,14 +49,15 @@ pub(super) fn run(args: &args::Batch) -> Result<(), Error> {
     }
 }
 
-fn with_table(message: &[u8], table: Option<&Path>) -> Result<Batch, Error> {
-    let Some(path) = table else { return Ok(Batch::new(message, None)?) };
-    let bytes = disk::read(path)?;
-    match Batch::new(message, Some(&bytes)) {
-        Ok(batch) => Ok(batch),
-        Err(BatchError::File(error)) => Err(BatchError::File(error.in_file(path)).into()),
-        Err(error) => Err(error.into()),
+fn set_up(message: &[u8], args: &args::Batch) -> Result<Batch, Error> {
+    let mut table = None;
+    if let Some(path) = args.table.clone() {
+        let choices = Choices { sheet: args.sheet.clone(), code_page: args.encoding.clone() };
+        table = Some(Arc::new(TableFile { path, choices }.read_for(message)?));
     }
+    // A simulated operator never tires, so a demo with no table needs an end.
+    let count = args.count.or(args.reach.demo.then_some(1));
+    Ok(Batch::new(message, table, Series { start: args.start, count, ..Series::default() })?)
 }
 
 fn print_rows(batch: &Batch, sizes: &[usize]) -> Result<(), Error> {
@@ -87,14 +91,13 @@ fn save_files(batch: &Batch, skipped: &[usize], folder: &Path, args: &args::Batc
 fn serve(batch: Arc<Batch>, skipped: Vec<usize>, args: &args::Batch) -> Result<(), Error> {
     let folders = Folders::standard();
     let mut bench = Bench::with_default_tag(&args.reach, DEFAULT_DEMO_TAG)?;
-    let mut options = run_options(args, skipped, &folders);
-    // A simulated operator never tires, so a demo with no table needs an end.
-    if bench.simulation.is_some() && options.count.is_none() {
-        options.count = Some(1);
-    }
+    let options = run_options(args, skipped, &folders);
     let log = args.log.clone().unwrap_or_else(|| Run::default_log(&folders));
     let run = Run::start(batch.clone(), &log, options)?;
     say(format!("To resume this run later, add --log {}", log.display()));
+    if let Some(caution) = run.caution() {
+        say(caution);
+    }
     let mut previous = None;
     loop {
         let status = run.status();
@@ -123,7 +126,13 @@ fn run_options(args: &args::Batch, skipped: Vec<usize>, folders: &Folders) -> Ru
     if args.lock {
         consents.push(Consent::Lock);
     }
-    RunOptions { count: args.count, consents, skipped, redone: args.redo.clone(), backups: Some(Backups::new(folders)) }
+    RunOptions {
+        only_empty: args.only_empty,
+        consents,
+        skipped,
+        redone: args.redo.clone(),
+        backups: Some(Backups::new(folders)),
+    }
 }
 
 fn ask_for_tag(batch: &Batch, status: &Status) {
@@ -139,33 +148,25 @@ fn ask_for_tag(batch: &Batch, status: &Status) {
     }
 }
 
-/// What became of one tag.
-struct Served {
-    uid: String,
-    outcome: Outcome,
-}
-
 fn serve_tag(bench: &mut Bench, placement: &Placement, run: &Run, reach: &args::Reach) -> Result<Served, Failure> {
-    let mut job = |session: &mut Session<'_>| {
-        let uid = text::hex_with(session.uid(), ":");
-        let outcome = run.serve(session)?;
-        Ok(Served { uid, outcome })
-    };
+    let mut job = |session: &mut Session<'_>| run.serve(session);
     let mut watcher = Watcher::new(reach.trace);
     bench.station.run(placement, None, &bench.credentials, &mut watcher, &mut job)
 }
 
 /// A simulation ends at a tag that it cannot write, since the next would be just the same.
-fn report(Served { uid, outcome }: Served, bench: &Bench) -> Result<(), Error> {
+fn report(Served { uid, outcome, content }: Served, bench: &Bench) -> Result<(), Error> {
     let is_simulated = bench.simulation.is_some();
     match outcome {
-        Outcome::Written(row) => terminal::print_line(format!("Row {} written to {uid}", row + 1))?,
+        Outcome::Written(row) => terminal::print_line(format!("Row {} written to {uid}: {content}", row + 1))?,
         Outcome::Failed(_, failure) if is_simulated => return Err(failure.into()),
         Outcome::Failed(row, failure) => {
             let alarm = format!("Row {} FAILED on {uid}; put it back or set it aside. {failure}", row + 1);
             terminal::print_alarm(&alarm)?;
         }
         Outcome::AlreadyDone(row) => say(format!("Tag {uid} already holds row {}, and is left alone.", row + 1)),
+        Outcome::Occupied if is_simulated => return Err(Error::Other(format!("Tag {uid} holds {content}."))),
+        Outcome::Occupied => terminal::print_alarm(&format!("Tag {uid} is left alone, since it holds {content}"))?,
         Outcome::LeftAlone if is_simulated => return Err(Failure::NoTag.into()),
         Outcome::LeftAlone => say(format!("There is no free row for tag {uid}.")),
     }

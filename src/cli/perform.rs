@@ -20,6 +20,7 @@ struct Attempt<'a> {
     has_lasting_uid: bool,
     /// A failure to print the outline does not stop the write.
     printed: Result<(), Error>,
+    flaw: Option<String>,
 }
 
 impl Attempt<'_> {
@@ -28,8 +29,10 @@ impl Attempt<'_> {
         self.uid = Some(session.uid().to_vec());
         self.has_lasting_uid = session.has_lasting_uid();
         let plan = self.order.plan(session)?;
+        let outline = Outline::new(session.image(), &plan);
+        self.flaw.clone_from(&outline.flaw);
         if !self.order.has_begun() {
-            self.printed = print_outline(&Outline::new(session.image(), &plan));
+            self.printed = print_outline(&outline);
         }
         if self.args.dry_run {
             self.order.check_consent(&plan)?;
@@ -49,7 +52,13 @@ impl Attempt<'_> {
         if !self.order.has_begun() {
             return self.printed;
         }
-        terminal::print_line(format!("Done and verified, in {}.", text::count(writes, "write")))
+        let writes = text::count(writes, "write");
+        match self.flaw {
+            Some(flaw) => {
+                terminal::print_alarm(&format!("Done in {writes}, but the tag will not work as meant. {flaw}"))
+            }
+            None => terminal::print_line(format!("Done and verified, in {writes}.")),
+        }
     }
 }
 
@@ -62,7 +71,7 @@ pub(super) fn perform(job: Job, consents: Vec<Consent>, mut uid: Option<Vec<u8>>
     loop {
         let had_begun = order.has_begun();
         let mut attempt =
-            Attempt { order: &mut order, args, uid: uid.clone(), has_lasting_uid: false, printed: Ok(()) };
+            Attempt { order: &mut order, args, uid: uid.clone(), has_lasting_uid: false, printed: Ok(()), flaw: None };
         let mut watcher = Watcher::new(args.reach.trace);
         let mut job = |session: &mut Session<'_>| attempt.run(session);
         let result = bench.station.run(&placement, uid.as_deref(), &bench.credentials, &mut watcher, &mut job);

@@ -23,11 +23,12 @@ pub(super) fn run(args: &args::Scan) -> Result<(), Error> {
         terminal::print_line(HEADER)?;
     }
     say("Put the tags on the reader, one after another. Ctrl+C ends the scan.");
-    let mut taps = Taps::default();
+    let mut taps = output.as_ref().map(|output| table::earlier_taps(&output.earlier)).unwrap_or_default();
+    let first = taps.all().len();
     let mut previous = None;
-    while count.is_none_or(|count| taps.all().len() < count) {
+    while count.is_none_or(|count| taps.all().len() - first < count) {
         let placement = match bench.station.wait(previous.as_ref(), args.reach.wait) {
-            Err(Failure::NoTag) if count.is_none() && !taps.all().is_empty() => break,
+            Err(Failure::NoTag) if count.is_none() && taps.all().len() > first => break,
             found => found?,
         };
         match read(&mut bench, &placement, &args.reach) {
@@ -76,6 +77,7 @@ fn read(bench: &mut Bench, placement: &Placement, reach: &args::Reach) -> Result
 struct Output {
     path: PathBuf,
     file: File,
+    earlier: String,
 }
 
 impl Output {
@@ -91,7 +93,7 @@ impl Output {
         }
         let file = File::options().create(true).append(true).open(path);
         let file = file.map_err(|source| FileError::Write { path: path.into(), source })?;
-        let mut output = Self { path: path.into(), file };
+        let mut output = Self { path: path.into(), file, earlier: existing.to_string() };
         if existing.is_empty() {
             output.write(&format!("{BYTE_ORDER_MARK}{HEADER}\n"))?;
         } else if !existing.ends_with('\n') {

@@ -49,6 +49,7 @@ codes! {
     TypeMissing "type-missing" Warning,
     TypeNotAllowed "type-not-allowed" Warning,
     TypeMalformed "type-malformed" Warning,
+    MediaTypeMismatch "media-type-mismatch" Warning,
     ExternalTypeCapital "external-type-capital" Warning,
     IdMalformed "id-malformed" Warning,
     AppRecordFirst "app-record-first" Warning,
@@ -64,6 +65,7 @@ codes! {
     UriPrefixDoubled "uri-prefix-doubled" Warning,
     UriHiddenCharacter "uri-hidden-character" Warning,
     UriMalformed "uri-malformed" Warning,
+    UriDead "uri-dead" Warning,
     UriPrefixUnused "uri-prefix-unused" Note,
     UriPlaceholder "uri-placeholder" Note,
     TextNotUtf16 "text-not-utf16" Warning,
@@ -115,6 +117,21 @@ codes! {
 }
 
 impl Code {
+    /// Whether a record with it is of no use to whoever taps the tag.
+    pub(crate) fn defeats_record(self) -> bool {
+        let is_about_link = matches!(
+            self,
+            Self::UriPrefixMissing
+                | Self::UriPrefixReserved
+                | Self::UriPrefixDoubled
+                | Self::UriHiddenCharacter
+                | Self::UriMalformed
+                | Self::UriDead
+        );
+        is_about_link
+            || matches!(self, Self::WifiDropped | Self::AppPackage | Self::PayloadMalformed | Self::MediaTypeMismatch)
+    }
+
     /// Whether it is about the tag's own structure, and leaves the message as sound as it is.
     pub(crate) fn is_beside_the_message(self) -> bool {
         matches!(self, Self::UidCheckByte | Self::AccessBits | Self::MadChecksum | Self::AttributeChecksum)

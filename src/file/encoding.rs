@@ -1,5 +1,6 @@
 //! Text as people save it: with a byte-order mark, in UTF-16, or in a legacy code page.
 
+use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
 /// The control characters that text does have: tab, line ends, form feed, DOS's end of file, and escape.
@@ -16,14 +17,28 @@ pub(crate) struct Decoded {
 
 impl Decoded {
     pub fn new(bytes: &[u8]) -> Self {
-        let (encoding, mark_length) = Encoding::for_bom(bytes).unwrap_or_else(|| (unmarked(bytes), 0));
+        Self::with_fallback(bytes, || unmarked(bytes))
+    }
+
+    /// For text in any language. `chosen` overrules everything but a byte-order mark.
+    pub fn in_any_language(bytes: &[u8], chosen: Option<&'static Encoding>) -> Self {
+        let found = || match unmarked(bytes) {
+            legacy if legacy == WINDOWS_1252 => likeliest_code_page(bytes),
+            unicode => unicode,
+        };
+        Self::with_fallback(bytes, || chosen.unwrap_or_else(found))
+    }
+
+    fn with_fallback(bytes: &[u8], unmarked: impl FnOnce() -> &'static Encoding) -> Self {
+        let (encoding, mark_length) = Encoding::for_bom(bytes).unwrap_or_else(|| (unmarked(), 0));
         let (text, _had_errors) = encoding.decode_without_bom_handling(&bytes[mark_length..]);
         Self { text: text.into_owned(), encoding, has_mark: mark_length > 0 }
     }
 
-    /// Whether the encoding is a guess: bytes that are not UTF-8 do not say which code page they are in.
-    pub fn is_guessed(&self) -> bool {
-        self.encoding == WINDOWS_1252
+    /// `None` for Unicode. Other bytes do not say which code page they are in, so it is a guess or a person's choice.
+    pub fn code_page(&self) -> Option<&'static str> {
+        let is_unicode = [UTF_8, UTF_16LE, UTF_16BE].contains(&self.encoding);
+        (!is_unicode).then(|| self.encoding.name())
     }
 
     /// The share of characters that no text has, which is small where only a listing's ASCII column holds them.
@@ -56,6 +71,26 @@ fn unmarked(bytes: &[u8]) -> &'static Encoding {
     } else {
         WINDOWS_1252
     }
+}
+
+fn likeliest_code_page(bytes: &[u8]) -> &'static Encoding {
+    let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);
+    detector.feed(bytes, true);
+    detector.guess(None, Utf8Detection::Deny)
+}
+
+/// By a web label such as `windows-1250`, or by the number that Windows gives it.
+pub(crate) fn code_page_named(label: &str) -> Option<&'static Encoding> {
+    let label = label.trim().to_ascii_lowercase();
+    let known = match label.trim_start_matches("cp") {
+        "932" => "shift_jis".into(),
+        "936" => "gbk".into(),
+        "949" => "euc-kr".into(),
+        "950" => "big5".into(),
+        number if number.parse::<u16>().is_ok() && number != "866" => format!("windows-{number}"),
+        _ => label.clone(),
+    };
+    Encoding::for_label_no_replacement(known.as_bytes())
 }
 
 /// Nearly every character of a dump or a table is ASCII. Seven in ten, in this byte order, are enough.

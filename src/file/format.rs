@@ -20,6 +20,7 @@ pub(crate) enum Format {
     Pasted,
     Chameleon,
     TagInfo,
+    Contact,
 }
 
 impl Format {
@@ -52,6 +53,7 @@ impl Format {
             Self::Pasted => "Pasted hex",
             Self::Chameleon => "Chameleon Ultra JSON",
             Self::TagInfo => "NXP TagInfo report",
+            Self::Contact => "Contact",
         }
     }
 

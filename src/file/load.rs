@@ -5,7 +5,10 @@ use std::path::Path;
 use super::disk::{self, LARGEST_FILE};
 use super::encoding::{Decoded, is_comment, lines};
 use super::sheet::{Sheet, Spots};
-use super::{FileError, Format, binary, chameleon, design, dump, flipper, listing, mct, proxmark, taginfo, versioned};
+use super::{
+    FileError, Format, binary, chameleon, contact, design, dump, flipper, listing, mct, proxmark, taginfo, versioned,
+};
+use crate::ndef::media_type;
 use crate::tag::plan::Refusal;
 use crate::tag::{Analysis, Chip, Image, Layout, factory, recognise};
 
@@ -124,6 +127,7 @@ pub(crate) fn load(bytes: Vec<u8>, layout: Option<Layout>) -> Result<Loaded, Fil
         return Err(FileError::TooLarge);
     }
     let (mut parsed, body) = match as_text(&bytes) {
+        Some(decoded) if media_type::is_contact(&decoded.text) => (contact::read(&bytes)?, None),
         Some(decoded) => {
             let mut parsed = parse_text(&decoded.text)?;
             let body = parsed.spots.take().map(|spots| Body::Text { decoded, spots });

@@ -2,6 +2,7 @@
 
 mod binary;
 mod chameleon;
+mod contact;
 pub(crate) mod design;
 pub(crate) mod disk;
 pub(crate) mod dump;

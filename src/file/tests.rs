@@ -1,6 +1,6 @@
 use proptest::prelude::*;
 
-use super::table::Table;
+use super::table::{Choices, Table};
 use super::{FileError, Format, Loaded, disk, export, load};
 use crate::field::text;
 use crate::instruments::invariants;
@@ -224,8 +224,8 @@ fn saving_follows_a_link_keeps_permissions_and_leaves_a_read_only_file_alone() {
 }
 
 fn cells(file: &[u8], columns: [&str; 2]) -> Vec<[String; 2]> {
-    let table = Table::read(file, &columns.map(String::from)).unwrap();
-    (0..table.len()).map(|row| [0, 1].map(|column| table.cell(row, column).into())).collect()
+    let table = Table::read(file, &columns.map(String::from), &Choices::default()).unwrap();
+    (0..table.len()).map(|row| columns.map(|name| table.cell(row, table.column(name).unwrap()).into())).collect()
 }
 
 #[test]
@@ -250,7 +250,8 @@ fn tables_are_read_as_spreadsheets_save_them() {
 
 #[test]
 fn a_row_that_lost_its_shape_is_flagged() {
-    let table = Table::read(b"id,name\n1,a\n2,b,stray\n3,#REF!\n", &["id".into(), "name".into()]).unwrap();
+    let table =
+        Table::read(b"id,name\n1,a\n2,b,stray\n3,#REF!\n", &["id".into(), "name".into()], &Choices::default()).unwrap();
     assert_eq!((0..3).map(|row| table.flaw(row).is_some()).collect::<Vec<_>>(), [false, true, true]);
 }
 
@@ -259,9 +260,11 @@ fn xlsx_cells_are_read_as_they_show() {
     use std::io::Write;
     let text = |cell: &str, text: &str| format!("<c r='{cell}' t='inlineStr'><is><t>{text}</t></is></c>");
     let sheet = format!(
-        "<worksheet><sheetData><row r='1'>{}</row><row r='3'>{}{}</row>\
+        "<worksheet xmlns:r='r'><sheetData><row r='1'>{}</row><row r='3'>{}{}</row>\
          <row r='4'><c r='A4' s='1'><v>7</v></c>{}</row>\
-         <row r='5'><c r='A5'><v>123456789012</v></c><c r='B5'><v>2.5</v></c></row></sheetData></worksheet>",
+         <row r='5'><c r='A5'><v>123456789012</v></c><c r='B5'><v>2.5</v></c></row>\
+         <row r='6'><c r='A6' t='str'><f>HYPERLINK(\"https://a.io/f\",\"Go\")</f><v>Go</v></c></row></sheetData>\
+         <hyperlinks><hyperlink ref='B4' r:id='r1' location='top'/></hyperlinks></worksheet>",
         text("A1", "Badges"),
         text("A3", "id"),
         text("B3", "name"),
@@ -284,6 +287,7 @@ fn xlsx_cells_are_read_as_they_show() {
                 .into(),
         ),
         ("xl/worksheets/sheet1.xml", sheet),
+        ("xl/worksheets/_rels/sheet1.xml.rels", relation("hyperlink", "https://a.io/cafe")),
     ];
     let mut zip = zip::ZipWriter::new(std::io::Cursor::new(Vec::new()));
     for (name, xml) in parts {
@@ -291,7 +295,29 @@ fn xlsx_cells_are_read_as_they_show() {
         zip.write_all(xml.as_bytes()).unwrap();
     }
     let file = zip.finish().unwrap().into_inner();
-    assert_eq!(cells(&file, ["id", "name"]), [["007", "Café & bar"], ["123456789012", "2.5"]]);
+    assert_eq!(cells(&file, ["id", "name"]), [["007", "Café & bar"], ["123456789012", "2.5"], ["Go", ""]]);
+    let on_sheet =
+        |name: &str| Table::read(&file, &["id".into()], &Choices { sheet: Some(name.into()), code_page: None });
+    let table = on_sheet("a").unwrap();
+    assert_eq!([table.target(0, 1), table.target(2, 0)], [Some("https://a.io/cafe#top"), Some("https://a.io/f")]);
+    assert!(on_sheet("B").unwrap_err().to_string().contains("The sheets are A."));
+}
+
+#[test]
+fn a_tables_code_page_is_detected_and_can_be_overruled() {
+    let names = [
+        (encoding_rs::EUC_KR, "회의실 예약 안내"),
+        (encoding_rs::SHIFT_JIS, "東京駅の案内所です"),
+        (encoding_rs::GBK, "北京市图书馆入口"),
+        (encoding_rs::WINDOWS_1251, "Библиотека на втором этаже"),
+    ];
+    for (encoding, name) in names {
+        assert_eq!(cells(&encoding.encode(&format!("id,name\n 1\t,{name}\n")).0, ["id", "name"]), [["1", name]]);
+    }
+    let read_as =
+        |label: &str| Table::read(b"name\n\xe8\n", &[], &Choices { sheet: None, code_page: Some(label.into()) });
+    assert_eq!(["cp1250", "1253"].map(|label| read_as(label).unwrap().cell(0, 0).to_owned()), ["č", "θ"]);
+    assert!(read_as("klingon").is_err());
 }
 
 proptest! {

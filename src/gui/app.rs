@@ -9,7 +9,7 @@ use super::theme::{self, Palette};
 use super::wishes::{Wish, Wishes};
 use super::{batch, chrome, dialogs, keyboard, panes, taps, welcome};
 use crate::workbench::desk::batch::BatchAction;
-use crate::workbench::desk::{Action, Desk, FileAction, Input, ReaderChoice};
+use crate::workbench::desk::{Action, Desk, FileAction, Input, ReaderChoice, ShelfAction, View};
 use crate::workbench::settings::{Settings, Theme};
 
 /// What the views remember. None of it decides what is written or saved.
@@ -60,6 +60,9 @@ impl App {
     pub fn execute(&mut self, command: Command) {
         if let Some(action) = command.action(&self.desk) {
             self.act(action);
+        }
+        if command.needs_bytes() {
+            self.act(Action::Shelf(ShelfAction::SetView(View::Inspect)));
         }
         match command {
             Command::Paste => {
@@ -130,14 +133,14 @@ impl App {
         self.draw(|desk, _, wishes| {
             if !desk.has_dialog() {
                 let is_in_hex = desk.shelf.current().is_some_and(|tab| panes::is_in_hex_view(ui.ctx(), tab.id));
-                keyboard::read(ui.ctx(), is_in_hex, wishes);
+                keyboard::read(ui.ctx(), desk.view(), is_in_hex, wishes);
             }
             Panel::top("bars").show(ui, |ui| chrome::top(ui, desk, demo, wishes));
         });
         self.draw(|desk, looks, wishes| {
-            let place = desk.shelf.current().map(|tab| looks.panes.place(tab));
-            chrome::bottom(ui, desk, place, wishes);
-            if !desk.shelf.shows_batch() {
+            let inspected = desk.shelf.current().filter(|tab| tab.view == View::Inspect);
+            chrome::bottom(ui, desk, inspected.map(|tab| looks.panes.place(tab)), wishes);
+            if desk.view() == View::Inspect {
                 taps::show(ui, &desk.tap_list, desk.tap_on_screen(), &mut looks.taps, wishes);
             }
         });
@@ -147,7 +150,11 @@ impl App {
     }
 
     fn centre(&mut self, ui: &mut Ui) {
-        if self.desk.shelf.current().is_some() {
+        let view = self.desk.shelf.current().map(|tab| tab.view);
+        if view == Some(View::Design) {
+            return self.draw(|desk, looks, wishes| looks.panes.show_design(ui, desk, wishes));
+        }
+        if view == Some(View::Inspect) {
             // The forms go first, so that the other panes show a keystroke in the same frame.
             let room = ui.available_size();
             self.draw(|desk, looks, wishes| looks.panes.show_forms(ui, desk, wishes));
@@ -155,7 +162,9 @@ impl App {
             return;
         }
         self.draw(|desk, looks, wishes| match &desk.batch {
-            Some(sheet) if desk.shelf.shows_batch() => batch::show(ui, sheet, &desk.reader, &mut looks.batch, wishes),
+            Some(sheet) if desk.shelf.shows_batch() => {
+                batch::show(ui, desk, sheet, &mut looks.batch, &mut looks.panes, wishes);
+            }
             _ => welcome::show(ui, &desk.reader, &desk.settings().recent, wishes),
         });
     }

@@ -4,7 +4,7 @@ use eframe::egui::{Key, KeyboardShortcut, Modifiers};
 
 use crate::tag::Layout;
 use crate::workbench::desk::order::OrderKind;
-use crate::workbench::desk::{Action, Closing, Desk, FileAction, ReaderChoice, ShelfAction, TapAction, Topic};
+use crate::workbench::desk::{Action, Closing, Desk, FileAction, ReaderChoice, ShelfAction, TapAction, Topic, View};
 use crate::workbench::document::Edit;
 use crate::workbench::input::Notation;
 use crate::workbench::settings::Theme;
@@ -39,6 +39,7 @@ pub(super) enum Command {
     CopyToDesign,
     ReadAs(Layout),
     Palette,
+    View(View),
     Show(Drawer),
     FilterTree,
     ExpandAll,
@@ -77,6 +78,7 @@ impl Command {
     /// `None` for a command that only changes how things look, and for one that lacks its tab.
     pub fn action(self, desk: &Desk) -> Option<Action> {
         let tab = desk.shelf.current().map(|tab| tab.id);
+        let in_hand = desk.tab_in_hand().map(|tab| tab.id);
         Some(match self {
             Self::New(starter) => Action::Shelf(ShelfAction::Open(Box::new(starter.document()))),
             Self::Open => Action::File(FileAction::PickToOpen),
@@ -86,13 +88,14 @@ impl Command {
             Self::CloseTab if desk.shelf.shows_batch() => Action::CloseBatch,
             Self::CloseTab => Action::File(FileAction::Close(Closing::Tab(tab?))),
             Self::Quit => Action::File(FileAction::Close(Closing::Window)),
-            Self::Undo => Action::Edit(tab?, Edit::Undo),
-            Self::Redo => Action::Edit(tab?, Edit::Redo),
+            Self::Undo => Action::Edit(in_hand?, Edit::Undo),
+            Self::Redo => Action::Edit(in_hand?, Edit::Redo),
             Self::AddRecord(kind) => Action::Edit(tab?, Edit::AddRecord(kind)),
             Self::RepairAll => Action::Edit(tab?, Edit::RepairAll),
             Self::ReadAs(layout) => Action::Edit(tab?, Edit::ReadAs(layout)),
             Self::CopyToDesign => Action::Shelf(ShelfAction::CopyToDesign),
             Self::Palette => Action::OpenDialog(Topic::Palette),
+            Self::View(view) => Action::Shelf(ShelfAction::SetView(view)),
             Self::ToggleSecrets => Action::ToggleSecrets,
             Self::Theme(theme) => Action::SetTheme(theme),
             Self::NextTab => Action::Shelf(ShelfAction::Next),
@@ -124,6 +127,12 @@ impl Command {
         })
     }
 
+    /// Whether it is about a pane of the Inspect view.
+    pub fn needs_bytes(self) -> bool {
+        let is_about_tree = matches!(self, Self::FilterTree | Self::ExpandAll | Self::CollapseAll);
+        is_about_tree || matches!(self, Self::Find | Self::GoTo | Self::Show(_) | Self::CompareWithTap(_))
+    }
+
     pub fn can_be_given(self, desk: &Desk) -> bool {
         if matches!(
             self,
@@ -144,6 +153,7 @@ impl Command {
             Self::Copy(notation) => return format!("Copy as {}", notation.name()),
             Self::ReadAs(layout) => return format!("Read as {}", layout.name()),
             Self::Sample(index) => return format!("Open sample {}", SAMPLES[index].0),
+            Self::View(view) => return format!("{view:?} view"),
             Self::Theme(theme) => return format!("{theme:?} theme"),
             Self::CompareWithTap(index) => return format!("Compare what is on screen with tap {}", index + 1),
             Self::ToggleTaps => "Show or hide the tap list",
@@ -152,7 +162,7 @@ impl Command {
             Self::ToggleNumbering => "Number pages in decimal or hex",
             Self::Format => "Format…",
             Self::Open => "Open…",
-            Self::Paste => "Paste hex as a new tab",
+            Self::Paste => "Paste as a new tab",
             Self::Save => "Save",
             Self::SaveAs => "Save as…",
             Self::ExportReport => "Export a report…",
@@ -200,7 +210,7 @@ impl Command {
         const COMMAND: Modifiers = Modifiers::COMMAND;
         const SHIFTED: Modifiers = Modifiers::COMMAND.plus(Modifiers::SHIFT);
         let (modifiers, key) = match self {
-            Self::New(Starter::Link) => (COMMAND, Key::N),
+            Self::New(Starter::LINK) => (COMMAND, Key::N),
             Self::Open => (COMMAND, Key::O),
             Self::Paste => (COMMAND, Key::V),
             Self::Save => (COMMAND, Key::S),
@@ -215,6 +225,8 @@ impl Command {
             Self::GoTo => (COMMAND, Key::G),
             Self::RepairAll => (SHIFTED, Key::R),
             Self::Palette => (COMMAND, Key::P),
+            Self::View(View::Inspect) => (COMMAND, Key::I),
+            Self::View(View::Design) => (COMMAND, Key::D),
             Self::Show(Drawer::Findings) => (COMMAND, Key::Num1),
             Self::Show(Drawer::Changes) => (COMMAND, Key::Num2),
             Self::Show(Drawer::Log) => (COMMAND, Key::Num3),

@@ -37,3 +37,24 @@ pub(super) fn paint_severity(painter: &Painter, palette: &Palette, severity: Sev
     };
     paint(painter, icon, centre, SMALL, palette.severity(severity));
 }
+
+/// By the name that New and Add give it.
+pub(super) fn of_record(kind: &str) -> Icon {
+    match kind {
+        "Link" => Icon::Link,
+        "Text" => Icon::Type,
+        "Contact" => Icon::Contact,
+        "Business card" => Icon::IdCard,
+        "Wi-Fi" => Icon::Wifi,
+        "Phone number" => Icon::Phone,
+        "SMS" => Icon::MessageSquare,
+        "E-mail" => Icon::Mail,
+        "Location" => Icon::MapPin,
+        "Android app" => Icon::AppWindow,
+        "Bluetooth" => Icon::Bluetooth,
+        "Smart Poster" => Icon::Newspaper,
+        "File" => Icon::File,
+        "App data" => Icon::Braces,
+        _ => Icon::Binary,
+    }
+}

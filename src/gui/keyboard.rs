@@ -5,11 +5,11 @@ use eframe::egui::{Context, Event};
 use super::command::Command;
 use super::menus::all_commands;
 use super::wishes::Wishes;
-use crate::workbench::desk::{Action, FileAction};
+use crate::workbench::desk::{Action, FileAction, View};
 use crate::workbench::input::Notation;
 
 /// The hex view takes a paste by itself while it has the keyboard.
-pub(super) fn read(context: &Context, is_in_hex_view: bool, wishes: &mut Wishes<'_>) {
+pub(super) fn read(context: &Context, view: View, is_in_hex_view: bool, wishes: &mut Wishes<'_>) {
     if context.input(|input| input.events.iter().any(|event| matches!(event, Event::Key { .. }))) {
         read_shortcuts(context, wishes);
     }
@@ -19,7 +19,7 @@ pub(super) fn read(context: &Context, is_in_hex_view: bool, wishes: &mut Wishes<
     }
     for event in context.input(|input| input.events.clone()) {
         match event {
-            Event::Copy => wishes.give(Command::Copy(Notation::Hex)),
+            Event::Copy if view == View::Inspect => wishes.give(Command::Copy(Notation::Hex)),
             Event::Paste(text) if !is_in_hex_view => wishes.act(Action::File(FileAction::Paste(text))),
             _ => {}
         }

@@ -5,8 +5,8 @@ use super::command::Drawer;
 use crate::ndef::form::Content;
 use crate::tag::Layout;
 use crate::workbench::input::Notation;
-use crate::workbench::settings;
 use crate::workbench::starters::{SAMPLES, Starter};
+use crate::workbench::{desk, settings};
 
 pub(super) enum Item {
     One(Command),
@@ -32,7 +32,7 @@ pub(super) const MENUS: [Menu; 5] = [
 
 fn file() -> Vec<Item> {
     vec![
-        Submenu("New design", Starter::ALL.map(New).into()),
+        Submenu("New design", Starter::all().into_iter().map(New).collect()),
         One(Open),
         Recent,
         One(Paste),
@@ -69,6 +69,8 @@ fn view() -> Vec<Item> {
     vec![
         One(Palette),
         Separator,
+        One(View(desk::View::Inspect)),
+        One(View(desk::View::Design)),
         One(ToggleTaps),
         One(Show(Drawer::Findings)),
         One(Show(Drawer::Changes)),

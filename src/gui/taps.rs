@@ -121,24 +121,18 @@ fn paint(ui: &Ui, rect: Rect, index: usize, tap: &Tap, marks: Marks) {
     let colour = palette.grade(tap.grade);
     let first = Rect::from_min_max(rect.min + vec2(28.0, 2.0), pos2(rect.right() - 6.0, rect.center().y + 1.0));
     icons::paint(ui.painter(), icons::of_grade(tap.grade), first.left_center() - vec2(13.0, 0.0), 16.0, colour);
-    let note = match marks.words().into_iter().next() {
-        Some(mark) => widgets::line(ui, &mark, theme::strong(11.5), palette.warning, first.width()),
-        None => widgets::line(ui, tap.grade.key(), theme::small(), colour, first.width()),
-    };
+    let note = widgets::line(ui, tap.grade.key(), theme::small(), colour, first.width());
     let note_start = pos2(first.right() - note.size().x, first.center().y - note.size().y / 2.0);
     ui.painter().galley(note_start, note, colour);
     let content = tap.content.strip_prefix("https://").unwrap_or(&tap.content);
     paint_line(ui, first.with_max_x(note_start.x - 6.0), content, theme::body(), palette.text);
 
-    let second = first.translate(vec2(0.0, 17.0));
+    let mut second = first.translate(vec2(0.0, 17.0)).with_min_x(rect.left() + 9.0);
     let tiny = egui::FontId::proportional(11.0);
-    ui.painter().text(
-        second.left_center() - vec2(13.0, 0.0),
-        egui::Align2::CENTER_CENTER,
-        index + 1,
-        tiny.clone(),
-        palette.faint,
-    );
+    second.min.x += paint_line(ui, second, &(index + 1).to_string(), tiny.clone(), palette.text).max(13.0) + 6.0;
+    for mark in marks.words() {
+        second.min.x += paint_line(ui, second, &mark, theme::strong(11.0), palette.warning) + 6.0;
+    }
     let demo = if tap.is_simulated() { "demo · " } else { "" };
     let details = format!("{demo}{} · {} · {}", clock::brief(tap.time), tap.chip, tap.printed_uid());
     paint_line(ui, second, &details, tiny, palette.faint);

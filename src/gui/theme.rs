@@ -164,6 +164,7 @@ impl Palette {
         visuals.extreme_bg_color = self.surface;
         visuals.faint_bg_color = self.control;
         visuals.weak_text_color = Some(self.faint);
+        visuals.hyperlink_color = self.accent;
         visuals.error_fg_color = self.error;
         visuals.warn_fg_color = self.warning;
         visuals.selection.bg_fill = self.selection;

@@ -6,12 +6,15 @@ use eframe::egui::{self, RichText, Ui};
 
 use super::chrome::menu_bar::recent_files;
 use super::command::Command;
+use super::icons::{self, Icon};
 use super::widgets;
 use super::wishes::Wishes;
 use crate::workbench::desk::{ReaderChoice, ReaderState};
 use crate::workbench::starters::Starter;
 
-const WIDEST: f32 = 920.0;
+const WIDEST: f32 = 980.0;
+/// The designs that have a button of their own.
+const COMMON_STARTERS: usize = 5;
 /// Below this width the ways in stand one under another.
 const SIDE_BY_SIDE: f32 = 760.0;
 
@@ -44,7 +47,7 @@ pub(super) fn show(ui: &mut Ui, reader: &ReaderState, recent: &[PathBuf], wishes
             } else {
                 ui.columns(WAYS.len(), |columns| {
                     for (ui, way) in columns.iter_mut().zip(WAYS) {
-                        card(ui, way, 170.0, reader, wishes);
+                        card(ui, way, 225.0, reader, wishes);
                     }
                 });
             }
@@ -106,8 +109,15 @@ fn design(ui: &mut Ui, wishes: &mut Wishes<'_>) {
         "Fill in a form and see what each phone will do. Then write one tag, or a stack of them from a spreadsheet.",
     );
     ui.horizontal_wrapped(|ui| {
-        for starter in Starter::ALL {
-            wishes.button(ui, starter.name(), Command::New(starter));
-        }
+        let starters = Starter::all();
+        let (common, others) = starters.split_at(COMMON_STARTERS);
+        let mut offer = |ui: &mut Ui, starters: &[Starter]| {
+            for starter in starters {
+                wishes.tool(ui, icons::of_record(starter.name()), starter.name(), Command::New(*starter));
+            }
+        };
+        offer(ui, common);
+        ui.menu_button("More…", |ui| offer(ui, others));
+        wishes.tool(ui, Icon::Layers, "Write many…", Command::Batch);
     });
 }

@@ -193,6 +193,12 @@ pub(super) fn described(ui: &mut Ui, width: f32, label: &str, text: &str) {
     });
 }
 
+/// Keeps `side` free on the left and on the right.
+pub(super) fn inset(ui: &mut Ui, side: f32, contents: impl FnOnce(&mut Ui)) {
+    let column = ui.available_rect_before_wrap().shrink2(vec2(side, 0.0));
+    ui.scope_builder(egui::UiBuilder::new().max_rect(column), contents);
+}
+
 pub(super) fn right_aligned<T>(ui: &mut Ui, contents: impl FnOnce(&mut Ui) -> T) -> T {
     ui.with_layout(egui::Layout::right_to_left(egui::Align::Center), contents).inner
 }

@@ -42,7 +42,7 @@ impl<'d> Wishes<'d> {
 
     /// A command's label with what it would act on: `Undo: Change Address`.
     pub fn label(&self, command: Command) -> String {
-        let step = match (command, self.desk.shelf.current()) {
+        let step = match (command, self.desk.tab_in_hand()) {
             (Command::Undo, Some(tab)) => tab.document.undo_name(),
             (Command::Redo, Some(tab)) => tab.document.redo_name(),
             _ => None,

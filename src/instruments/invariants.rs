@@ -1,9 +1,12 @@
 //! What must hold for any input whatever. Each function panics where it does not; property tests and fuzzers feed them.
 
 use crate::field::{self, Ranges, Secrets};
-use crate::file::{self, Format, table::Table};
+use crate::file::{
+    self, Format,
+    table::{Choices, Table},
+};
 use crate::ndef::form::Forms;
-use crate::ndef::template::{self, Template};
+use crate::ndef::template::{self, Rules, Template, Value};
 use crate::reader::demo::tags::{self, DEMO_TAGS};
 use crate::reader::faulty::Faulty;
 use crate::reader::{Credentials, Scope};
@@ -57,9 +60,10 @@ pub fn message(bytes: &[u8]) {
     for form in &mut forms.records {
         _ = form.content.record();
         _ = form.content.inputs();
+        _ = form.content.tidy();
     }
     check_round_trip(&image, Format::Design);
-    Template::new(bytes).fill(&["a b"]);
+    Template::new(bytes).fill(&[Value::plain("a b")], Rules::Current);
     template::mirrored(bytes);
     let (mended, _) = repair::mend_all(&image);
     let errors_left = Analysis::of(&mended).errors().count();
@@ -139,7 +143,7 @@ pub fn file(bytes: &[u8]) {
 
 /// Any bytes as a table.
 pub fn table(bytes: &[u8]) {
-    let Ok(table) = Table::read(bytes, &["id".into(), "name".into()]) else { return };
+    let Ok(table) = Table::read(bytes, &["id".into(), "name".into()], &Choices::default()) else { return };
     let is_compressed = bytes.starts_with(b"PK");
     for row in 0..table.len() {
         let name = table.cell(row, 1);

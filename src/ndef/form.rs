@@ -3,25 +3,26 @@
 mod data;
 mod input;
 mod rendering;
+pub(crate) mod tidy;
 
 use std::sync::Arc;
 
 pub(crate) use data::Data;
-pub(crate) use input::{Choice, Control, Input, choice};
-pub(crate) use rendering::Rendering;
+pub(crate) use input::{Choice, Control, Input, choice, tidy_all};
+pub(crate) use rendering::{Mistake, Rendering};
+use tidy::Tidied;
 
 use super::frame::LONGEST_NAME;
 use super::types::app::App;
 use super::types::bluetooth::Bluetooth;
 use super::types::generic::{External, Mime, Raw};
-use super::types::image;
 use super::types::poster::{Action, Poster, TargetSize, TargetType};
 use super::types::scheme::{Email, Location, Phone, Sms};
 use super::types::text::Text;
-use super::types::uri::Uri;
+use super::types::uri::{self, Uri};
 use super::types::vcard::Contact;
 use super::types::wifi::Wifi;
-use super::{Pieces, Record, message};
+use super::{Pieces, Record, media_type, message};
 
 /// What each record type supplies to be edited.
 pub(crate) trait Editable: Sized {
@@ -29,13 +30,17 @@ pub(crate) trait Editable: Sized {
     fn read(record: &Record) -> Option<Self>;
     fn record(&self) -> Record;
     fn inputs(&mut self) -> Vec<Input<'_>>;
+
+    /// Turns what was pasted or typed into what was meant.
+    fn tidy(&mut self) -> Option<Tidied> {
+        tidy_all(self.inputs())
+    }
 }
 
 macro_rules! contents {
     ($($variant:ident $name:literal,)*) => {
         /// A record's meaning. The first variant that can hold a record gets it.
         #[derive(Clone, Debug, PartialEq)]
-        #[expect(clippy::large_enum_variant, reason = "a message has few records")]
         pub(crate) enum Content {
             $($variant($variant),)*
         }
@@ -67,6 +72,12 @@ macro_rules! contents {
                     $(Self::$variant(content) => content.inputs(),)*
                 }
             }
+
+            pub fn tidy(&mut self) -> Option<Tidied> {
+                match self {
+                    $(Self::$variant(content) => content.tidy(),)*
+                }
+            }
         }
     };
 }
@@ -76,7 +87,7 @@ contents! {
     Sms "SMS",
     Email "E-mail",
     Location "Location",
-    Uri "URI",
+    Uri "Link",
     Text "Text",
     Poster "Smart Poster",
     Action "Action",
@@ -86,8 +97,8 @@ contents! {
     Contact "Contact",
     Bluetooth "Bluetooth",
     App "Android app",
-    Mime "MIME",
-    External "External",
+    Mime "File",
+    External "App data",
     Raw "Raw record",
 }
 
@@ -95,9 +106,8 @@ impl Content {
     /// A new record of each kind, in the order that a menu offers them.
     pub fn blanks() -> Vec<(&'static str, Self)> {
         let blanks = [
-            Self::Uri(Uri("https://".into())),
+            Self::Uri(Uri(uri::PREFILLED.into())),
             Self::Text(Text::default()),
-            Self::Poster(Poster::default()),
             Self::Contact(Contact::default()),
             Self::Wifi(Wifi::default()),
             Self::Phone(Phone::default()),
@@ -106,6 +116,7 @@ impl Content {
             Self::Location(Location::default()),
             Self::App(App::default()),
             Self::Bluetooth(Bluetooth::default()),
+            Self::Poster(Poster::default()),
             Self::Mime(Mime { media_type: "text/plain".into(), data: Data::default() }),
             Self::External(External::default()),
             Self::Raw(Raw::default()),
@@ -113,12 +124,26 @@ impl Content {
         blanks.into_iter().map(|blank| (blank.name(), blank)).collect()
     }
 
-    /// Takes a file's bytes as the payload, and a picture's format as the media type.
+    pub fn blank(name: &str) -> Option<Self> {
+        let (_, blank) = Self::blanks().into_iter().find(|(known, _)| *known == name)?;
+        Some(blank)
+    }
+
+    /// The inputs that it can have more of.
+    pub fn additions(&self) -> Vec<&'static str> {
+        if let Self::Contact(_) = self { Contact::additions() } else { Vec::new() }
+    }
+
+    pub fn add(&mut self, addition: &str) {
+        if let Self::Contact(contact) = self {
+            contact.add(addition);
+        }
+    }
+
+    /// Takes a file's bytes as the payload, and their kind as the media type.
     pub fn attach(&mut self, bytes: &[u8]) {
-        if let Self::Mime(mime) = self
-            && let Some(format) = image::format(bytes)
-        {
-            mime.media_type = format.media_type.into();
+        if let Self::Mime(mime) = self {
+            mime.take_type(media_type::of(bytes));
         }
         for input in self.inputs() {
             if let Control::Data(data) = input.control {
@@ -176,18 +201,13 @@ impl Form {
         Input::line("ID", &mut self.id, "optional").checked(problem)
     }
 
-    fn problems(&mut self) -> Vec<String> {
-        let mut problems = Vec::new();
-        if let Some(problem) = self.id_input().problem {
-            problems.push(format!("ID: {problem}"));
-        }
+    fn problems(&mut self) -> Vec<Mistake> {
+        let mut problems = Vec::from_iter(Mistake::in_input(&self.id_input()));
         if !self.is_edited() {
             return problems;
         }
         for input in self.content.inputs() {
-            if let Some(problem) = input.problem {
-                problems.push(format!("{}: {problem}", input.label));
-            }
+            problems.extend(Mistake::in_input(&input));
             if let Control::Parts(parts) = input.control {
                 problems.extend(parts.problems());
             }
@@ -237,7 +257,7 @@ impl Forms {
     }
 
     /// The mistakes in the forms that were edited, each with its record and input.
-    pub fn problems(&mut self) -> Vec<String> {
+    pub fn problems(&mut self) -> Vec<Mistake> {
         Rendering::of(self).problems()
     }
 }

@@ -4,6 +4,7 @@ mod bounds;
 mod decode;
 pub(crate) mod form;
 mod frame;
+pub(crate) mod media_type;
 mod message;
 pub(crate) mod phone;
 pub(crate) mod placeholder;

@@ -16,6 +16,8 @@ pub(crate) enum Reaction {
     Acts(String),
     /// Only an app that has registered for it gets it.
     NeedsApp,
+    /// It tries an address that leads nowhere.
+    DeadEnd,
     Nothing,
     #[default]
     Unknown,
@@ -38,6 +40,12 @@ impl Line {
 
     pub fn unknown(text: &str) -> Self {
         Self::new(Reaction::Unknown, text)
+    }
+
+    /// `None` unless the address leads nowhere.
+    fn dead_end(address: &str) -> Option<Self> {
+        let end = uri::dead::dead_end(address)?;
+        Some(Self::new(Reaction::DeadEnd, format!("Gets nowhere with {}. {}", shown(address), end.why)))
     }
 
     fn needs_app(text: impl Into<String>) -> Self {
@@ -101,12 +109,16 @@ fn iphone(message: &Message) -> Line {
         return iphone_without_uri(message);
     };
     let record = &message.entries[index].record;
-    let Some(address) = uri::read(record) else { return Line::unknown("Not documented: the URI cannot be read.") };
+    let Some(address) = uri::read(record) else { return Line::unknown("Not documented: the link cannot be read.") };
     let Some(scheme) = uri::scheme(&address).map(str::to_ascii_lowercase) else {
-        return Line::nothing("the URI has no scheme such as https:");
+        return Line::nothing("the link does not start with https:// or the like");
     };
+    if let Some(line) = Line::dead_end(&address) {
+        return line;
+    }
     if !IPHONE_SCHEMES.contains(&scheme.as_str()) {
-        let text = format!("Does nothing, says Apple: {scheme}: is not a supported scheme (reports differ).");
+        let text =
+            format!("Does nothing, says Apple: links that start with {scheme}: are not supported (reports differ).");
         return Line::new(Reaction::Nothing, text);
     }
     let caveat = if index == 0 { "" } else { " (some report that only a first record counts)" };
@@ -116,13 +128,13 @@ fn iphone(message: &Message) -> Line {
 fn iphone_without_uri(message: &Message) -> Line {
     for record in records(message) {
         if record.tnf == Tnf::AbsoluteUri {
-            return Line::unknown("Not documented for an Absolute URI. A URI record is safe.");
+            return Line::unknown("Not documented for an Absolute URI. A plain link is safe.");
         }
         if poster::is_poster(record) {
-            return Line::unknown("Not documented for a Smart Poster. A plain URI record is safe.");
+            return Line::unknown("Not documented for a Smart Poster. A plain link is safe.");
         }
     }
-    Line::needs_app("Does nothing: with no app open, an iPhone acts only on a URI record.")
+    Line::needs_app("Does nothing: with no app open, an iPhone acts only on a link.")
 }
 
 fn android(message: &Message) -> Line {
@@ -136,6 +148,10 @@ fn android(message: &Message) -> Line {
     let Some(first) = message.entries.first() else { return Line::nothing("the message is empty") };
     let leads_to_pairing = handover::is_select(&first.record) && records(message).any(bluetooth::is_pairing);
     if bluetooth::is_pairing(&first.record) || leads_to_pairing {
+        let mut pairings = records(message).filter(|record| bluetooth::is_pairing(record));
+        if let Some(why) = pairings.next().and_then(bluetooth::dropped_on_android) {
+            return Line::nothing(why);
+        }
         return Line::new(Reaction::Acts("start Bluetooth pairing".into()), "Starts Bluetooth pairing.");
     }
 
@@ -156,7 +172,7 @@ fn android(message: &Message) -> Line {
     }
     let hides_uri = !uri::is_uri(&first.record) && !app::is_app(&first.record) && records(message).any(uri::is_uri);
     if hides_uri {
-        line.text.push_str(" (the URI record is not opened: only the first record counts)");
+        line.text.push_str(" (the link is not opened: only the first record counts)");
     }
     line
 }
@@ -212,7 +228,7 @@ fn dispatch_poster(poster: &Entry) -> Result<Line, &'static str> {
     };
     match records(inner).find(|record| is_address(record)) {
         Some(record) => dispatch_address(record),
-        None => Err("the Smart Poster holds no URI"),
+        None => Err("the Smart Poster holds no link"),
     }
 }
 
@@ -228,12 +244,15 @@ fn is_address(record: &Record) -> bool {
 fn dispatch_address(record: &Record) -> Result<Line, &'static str> {
     let has_prefix_at_most = uri::is_uri(record) && record.payload.len() <= 1;
     if has_prefix_at_most {
-        return Err("the URI is empty");
+        return Err("the link is empty");
     }
-    let address = record.uri().ok_or("the URI cannot be read")?;
-    let scheme = uri::scheme(&address).ok_or("the URI has no scheme such as https:")?;
+    let address = record.uri().ok_or("the link cannot be read")?;
+    let scheme = uri::scheme(&address).ok_or("the link does not start with https:// or the like")?;
+    if let Some(line) = Line::dead_end(&address) {
+        return Ok(line);
+    }
     let text = match scheme.to_ascii_lowercase().as_str() {
-        "http" | "https" => format!("Opens {}", shown(&address)),
+        "http" | "https" => format!("Opens {} (Android 17 is reported to ask first)", shown(&address)),
         _ => format!("Passes {} to an app that has registered for it.", shown(&address)),
     };
     Ok(Line::new(Reaction::Opens(shown(&address)), text))

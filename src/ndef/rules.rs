@@ -4,7 +4,7 @@ use super::decode::Parent;
 use super::frame::{CHUNKED, END, Frame, HAS_ID, LONGEST_SHORT_PAYLOAD, SHORT};
 use super::type_name::type_problem;
 use super::types::{app, text as text_record, uri};
-use super::{Decoder, Entry, Record, Tnf};
+use super::{Decoder, Entry, Record, Tnf, media_type};
 use crate::field::{Code, Fix, text};
 
 pub(super) fn check_record(chunks: &[Frame<'_>], record: &Record, decoder: &mut Decoder<'_>) {
@@ -21,6 +21,7 @@ pub(super) fn check_record(chunks: &[Frame<'_>], record: &Record, decoder: &mut 
         return;
     }
     check_type(head, record, decoder);
+    check_media_type(head, record, decoder);
     if !record.id.iter().all(u8::is_ascii_graphic) {
         decoder.report(Code::IdMalformed, head.id, "The ID should be a URI reference, in printable ASCII.");
     }
@@ -154,6 +155,20 @@ fn check_type_name(head: &Frame<'_>, record: &Record, decoder: &mut Decoder<'_>)
         let text = "The External type has a capital letter, so Android apps, which filter in lower case, will miss it.";
         let fix = Fix::Patch(head.kind.patch(&record.kind.to_ascii_lowercase()));
         decoder.report(Code::ExternalTypeCapital, head.kind, text).offer("Write the type in lower case", fix);
+    }
+}
+
+fn check_media_type(head: &Frame<'_>, record: &Record, decoder: &mut Decoder<'_>) {
+    let is_vague = record.media_type().is_some_and(|name| name == "text/plain" || name == "application/octet-stream");
+    if !is_vague || !str::from_utf8(&record.payload).is_ok_and(media_type::is_contact) {
+        return;
+    }
+    let index = decoder.outermost_index();
+    let text = "The record holds a contact, but is not marked as one, so no phone offers to save it.";
+    let finding = decoder.report(Code::MediaTypeMismatch, head.kind, text);
+    if let Some(index) = index {
+        let encoded = Record { kind: media_type::CONTACT.into(), ..record.clone() }.encode();
+        finding.offer("Mark it as a contact", Fix::Record { index, encoded });
     }
 }
 

@@ -1,9 +1,10 @@
 //! A message with placeholders, and filling them in with the escaping that each place needs.
 
+mod link;
 mod mirror;
 mod pattern;
 
-pub(crate) use mirror::{Mirrored, mirrored};
+pub(crate) use mirror::{Mirrored, mirrored, size_on_tag};
 use pattern::{Escape, Pattern};
 
 use super::form::Editable;
@@ -15,6 +16,32 @@ use super::{Pieces, Record, Tnf, message};
 use crate::field::text;
 
 const DEEPEST_POSTER: usize = 16;
+
+/// What a placeholder is filled with.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Value<'a> {
+    pub text: &'a str,
+    /// Where the text leads, if it is that of a linked cell.
+    pub target: Option<&'a str>,
+}
+
+impl<'a> Value<'a> {
+    pub fn plain(text: &'a str) -> Self {
+        Self { text, target: None }
+    }
+
+    fn as_link(self) -> &'a str {
+        self.target.unwrap_or(self.text)
+    }
+}
+
+/// How values are escaped.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Rules {
+    Current,
+    /// Only to recognise the rows in a log of release 0.1.
+    FirstRelease,
+}
 
 /// What a record is rebuilt from for each set of values.
 #[derive(Clone, Debug)]
@@ -76,19 +103,21 @@ impl Body {
         Some(Self::Payload(Pattern::new(payload, escape, names)))
     }
 
-    fn fill(&self, shell: &Record, values: &[&str]) -> Record {
+    fn fill(&self, shell: &Record, values: &[Value<'_>], rules: Rules) -> Record {
         let mut record = shell.clone();
         record.payload = match self {
-            Self::Uri(address) => uri::payload(&address.fill(values)),
+            Self::Uri(address) => uri::payload(&address.fill(values, rules)),
             Self::AbsoluteUri { address, payload } => {
-                record.kind = address.fill(values).into_bytes();
+                record.kind = address.fill(values, rules).into_bytes();
                 payload.clone()
             }
-            Self::Text { form, text } => form.with_text(text.fill(values)).record().payload,
-            Self::Wifi { form, ssid, key } => form.with(ssid.fill(values), key.fill(values)).record().payload,
-            Self::Bluetooth { form, name } => form.with_name(name.fill(values)).record().payload,
-            Self::Poster(parts) => parts.fill(values),
-            Self::Payload(pattern) => pattern.fill(values).into_bytes(),
+            Self::Text { form, text } => form.with_text(text.fill(values, rules)).record().payload,
+            Self::Wifi { form, ssid, key } => {
+                form.with(ssid.fill(values, rules), key.fill(values, rules)).record().payload
+            }
+            Self::Bluetooth { form, name } => form.with_name(name.fill(values, rules)).record().payload,
+            Self::Poster(parts) => parts.fill(values, rules),
+            Self::Payload(pattern) => pattern.fill(values, rules).into_bytes(),
         };
         record
     }
@@ -131,10 +160,10 @@ impl Part {
         Self::Filled { shell, body }
     }
 
-    fn fill(&self, values: &[&str]) -> Vec<u8> {
+    fn fill(&self, values: &[Value<'_>], rules: Rules) -> Vec<u8> {
         match self {
             Self::Fixed(encoded) => encoded.clone(),
-            Self::Filled { shell, body } => body.fill(shell, values).encode(),
+            Self::Filled { shell, body } => body.fill(shell, values, rules).encode(),
         }
     }
 }
@@ -155,8 +184,8 @@ impl Parts {
         Self { parts, tail }
     }
 
-    fn fill(&self, values: &[&str]) -> Vec<u8> {
-        let records = self.parts.iter().map(|part| part.fill(values));
+    fn fill(&self, values: &[Value<'_>], rules: Rules) -> Vec<u8> {
+        let records = self.parts.iter().map(|part| part.fill(values, rules));
         let mut message = message::join(records);
         message.extend_from_slice(&self.tail);
         message
@@ -182,7 +211,7 @@ impl Template {
     }
 
     /// The message with a value for each of [`Self::names`].
-    pub fn fill(&self, values: &[&str]) -> Vec<u8> {
-        self.parts.fill(values)
+    pub fn fill(&self, values: &[Value<'_>], rules: Rules) -> Vec<u8> {
+        self.parts.fill(values, rules)
     }
 }

@@ -4,7 +4,7 @@ use proptest::test_runner::{Config, RngSeed};
 use super::form::{Content, Control, Data, Editable, Forms};
 use super::phone::{Obstacles, Preview};
 use super::placeholder::Mirror;
-use super::template::{self, Template};
+use super::template::{self, Rules, Template, Value};
 use super::types::generic::{External, Mime};
 use super::types::poster::{Action, Poster, TargetSize};
 use super::types::scheme::{Email, Location, Phone, Sms};
@@ -207,6 +207,9 @@ fn payload_faults() -> Vec<Fault> {
         (Code::UriPrefixDoubled, "D1 01 0D 'U' 03 'https://a.io'", 4, Some(SOUND)),
         (Code::UriHiddenCharacter, "D1 01 08 'U' 04 'a\u{202e}.io'", 6, Some(SOUND)),
         (Code::UriMalformed, "D1 01 06 'U' 04 'a.io '", 4, Some(SOUND)),
+        (Code::UriMalformed, "D1 01 05 'U' 00 'a.io'", 4, Some(SOUND)),
+        (Code::UriDead, "D1 01 05 'U' 04 'a,io'", 5, Some(SOUND)),
+        (Code::MediaTypeMismatch, "D2 0A 0B 'text/plainBEGIN:VCARD'", 3, Some("D2 0A 0B 'text/vcardBEGIN:VCARD'")),
         (Code::UriPrefixUnused, "D1 01 06 'U' 00 'tel:1'", 4, None),
         (Code::UriPlaceholder, "D1 01 06 'U' 04 'a/{b}'", 5, None),
         (Code::TextNotUtf16, "D1 01 05 'T' 82 'enHi'", 4, Some("D1 01 05 'T' 02 'enHi'")),
@@ -261,7 +264,7 @@ fn the_phone_lines_say_what_a_tap_does_and_why_not() {
     let (text, app) = (Text::english("x").record().encode(), bytes("D4 0F 03 'android.com:pkga.b'"));
     let table = [
         (link("https://a.io"), "Offers to open https://a.io", "Opens https://a.io"),
-        (link("geo:1,2"), "geo: is not a supported scheme", "Passes geo:1,2"),
+        (link("geo:1,2"), "geo: are not supported", "Passes geo:1,2"),
         (join([&text, &link("https://a.io")]), "Offers to open", "only the first record counts"),
         (join([&app, &text]), "Does nothing", "without the data"),
         (Poster::new("https://a.io", "x").record().encode(), "Not documented", "Opens https://a.io"),
@@ -275,6 +278,10 @@ fn the_phone_lines_say_what_a_tap_does_and_why_not() {
         (join([bytes("D8 00 00 00"), app]), "Does nothing", "the app record is ignored"),
         (bytes("91 01 05 'U' 04 'a.io'"), "malformed", "discards the whole message"),
         (media("application/vnd.bluetooth.le.oob", "08 1B 01 02 03 04 05 06 00"), "Does nothing", "Bluetooth pairing"),
+        (media("application/vnd.bluetooth.le.oob", "02 1C 00"), "Does nothing", "no device address"),
+        (media("application/vnd.bluetooth.le.oob", "08 1B 01 02 03 04 05 06 00 02 1C 01"), "Does nothing", "central"),
+        (media("application/vnd.wfa.wsc", "10 0E 00 05 10 45 00 01 'a'"), "Does nothing", "Asks whether to join"),
+        (link("https://a,io"), "Gets nowhere", "Gets nowhere"),
     ];
     for (message, iphone, android) in table {
         let preview = Preview::of(&analyse(&message).records, &Obstacles::default());
@@ -327,12 +334,12 @@ fn an_edit_leaves_odd_neighbours_and_unknown_parts_byte_for_byte() {
 #[test]
 fn a_form_explains_each_mistake_and_a_new_one_reads_back_as_its_own_kind() {
     let mut forms = Forms::of(Content::blanks().into_iter().map(|(_, blank)| blank));
-    let problems = forms.problems().join("\n");
+    let problems = forms.problems().iter().map(|mistake| format!("{mistake}\n")).collect::<String>();
     for expected in [
-        "Record 1 › Address: Nothing follows",
-        "Record 3 › Record 1 › Address",
-        "Record 5 › Key",
-        "Record 9 › Latitude",
+        "Record 1 › Address: The link needs",
+        "Record 11 › Record 1 › Address",
+        "Record 4 › Key",
+        "Record 8 › Latitude",
         "Record 13 › Type",
     ] {
         assert!(problems.contains(expected), "{expected} is not in {problems}");
@@ -361,7 +368,10 @@ fn values_are_escaped_for_where_they_land() {
     ];
     for (message, filled) in table {
         let template = Template::new(&message);
-        assert_eq!((template.names(), template.fill(&[value])), (&["v".to_owned()][..], filled));
+        assert_eq!(
+            (template.names(), template.fill(&[Value::plain(value)], Rules::Current)),
+            (&["v".to_owned()][..], filled)
+        );
     }
 }
 
@@ -435,4 +445,22 @@ fn a_contacts_phone_and_address_are_checked_like_those_of_their_own_forms() {
     let doubted: Vec<_> =
         content.inputs().into_iter().filter(|input| input.problem.is_some()).map(|input| input.label).collect();
     assert_eq!(doubted, ["Phone", "E-mail"]);
+}
+
+#[test]
+fn a_contact_holds_several_numbers_and_each_is_edited_alone() {
+    let card = |lines: &str| {
+        Record::new(Tnf::Media, "text/vcard", format!("BEGIN:VCARD\nVERSION:3.0\nFN:A\n{lines}END:VCARD\n")).encode()
+    };
+    let three = card("TEL:1\nTEL;TYPE=WORK:2\nTEL:3\n");
+    assert_eq!(typed(&three, &[0], "Phone 2 (work)", "22"), card("TEL:1\nTEL;TYPE=WORK:22\nTEL:3\n"));
+    assert_eq!(typed(&three, &[0], "Phone", ""), card("TEL;TYPE=WORK:2\nTEL:3\n"));
+    let mut forms = Forms::read(&card("ADR:;;Main St;;;;\n"));
+    forms.records[0].content.add("Address");
+    for input in forms.records[0].content.inputs() {
+        if let ("City 2", Control::Line { value, .. }) = (&*input.label, input.control) {
+            *value = "Bonn".into();
+        }
+    }
+    assert_eq!(forms.encode(), card("ADR:;;Main St;;;;\nADR:;;;Bonn;;;\n"));
 }

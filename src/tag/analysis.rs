@@ -91,6 +91,8 @@ pub(crate) struct Analysis {
     pub phones: Preview,
     /// Where a message can go.
     pub slot: Option<Slot>,
+    /// The largest message, where that is known.
+    pub capacity: Option<usize>,
     /// The first unknown byte that stands between us and the message.
     pub missing: Option<usize>,
     /// The bytes of the message itself, once its length is known.
@@ -133,6 +135,12 @@ impl Analysis {
 
     pub fn has_errors(&self) -> bool {
         self.errors().next().is_some()
+    }
+
+    /// Whether the message can never be replaced.
+    pub fn is_locked(&self) -> bool {
+        let start = self.slot.as_ref().and_then(|slot| slot.ranges.start());
+        self.read_only || start.is_some_and(|start| self.locked.contains(start))
     }
 
     pub fn count(&self, code: Code) -> usize {

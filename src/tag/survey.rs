@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::analysis::Guarded;
 use super::memory::onward;
-use super::{Analysis, Fact, Guard, Image, Memory, Protection, State, originality};
+use super::{Analysis, Fact, Guard, Image, Memory, Protection, Slot, State, originality};
 use crate::field::{self, Code, Field, Finding, Findings, Fix, Gathered, Label, Ranges, Role, View, text};
 use crate::ndef::phone::{Line, Obstacles, Preview};
 use crate::ndef::{self, Salvage};
@@ -271,6 +271,9 @@ impl<'a> Survey<'a> {
         if !facts.is_empty() {
             self.out.tree.push(Field::fact("Chip details", text::preview(self.image.chip_name())).with(facts));
         }
+        if !self.image.is_fragment() && self.hidden_extent.is_none() {
+            self.out.capacity = self.out.slot.as_ref().and_then(Slot::capacity);
+        }
         self.report_unread();
         self.report_locked();
         self.out.phones = self.phones();
@@ -289,7 +292,7 @@ impl<'a> Survey<'a> {
             && !unopened.is_empty()
         {
             let sectors = text::numbered("sector", unopened.iter().copied());
-            text = format!("Nothing is known of {sectors}, which may have private keys. {text}");
+            text = format!("Nothing is known of {sectors}. {text}");
         }
         self.report(Code::BytesUnread, unread, text);
     }

@@ -41,10 +41,22 @@ fn excerpt(text: &str, first_difference: usize, most: usize) -> String {
     shown
 }
 
-/// The bytes of `text` that lie between the start and the end that it shares with `other`.
-pub(crate) fn differing_part(text: &str, other: &str) -> Range<usize> {
-    let same = |(ours, theirs): (char, char)| (ours == theirs).then_some(ours.len_utf8());
-    let start: usize = text.chars().zip(other.chars()).map_while(same).sum();
-    let ending: usize = text[start..].chars().rev().zip(other[start..].chars().rev()).map_while(same).sum();
-    start..text.len() - ending
+/// The stretches of `text`, in bytes, that `other` lacks.
+pub(crate) fn differing_parts(text: &str, other: &str) -> Vec<Range<usize>> {
+    /// Comparing takes the square of the length, and a row shows no more.
+    const MOST_COMPARED: usize = 300;
+    let (starts, ours): (Vec<usize>, Vec<char>) = text.char_indices().take(MOST_COMPARED).unzip();
+    let theirs: Vec<char> = other.chars().take(MOST_COMPARED).collect();
+    let steps = similar::capture_diff_slices(similar::Algorithm::Myers, &ours, &theirs);
+    let offset = |index: usize| starts.get(index).copied().unwrap_or(text.len());
+    let changes = steps.iter().filter(|step| step.tag() != similar::DiffTag::Equal).map(similar::DiffOp::old_range);
+    let parts: Vec<_> =
+        changes.filter(|part| !part.is_empty()).map(|part| offset(part.start)..offset(part.end)).collect();
+    // In texts that have little in common, the letters that happen to agree are noise.
+    match (parts.first(), parts.last()) {
+        (Some(first), Some(last)) if similar::get_diff_ratio(&steps, ours.len(), theirs.len()) < 0.6 => {
+            Vec::from_iter(std::iter::once(first.start..last.end))
+        }
+        _ => parts,
+    }
 }

@@ -2,6 +2,7 @@
 
 use std::fs::{self, File};
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
@@ -10,6 +11,8 @@ use super::document::{Contents, Document, Fingerprint, OnDisk, Origin};
 use super::folders::stamp;
 use crate::field::text;
 use crate::file::{self, FileError, disk, dump, versioned};
+use crate::reader::Failure;
+use crate::reader::worker::Reading;
 use crate::tag::{Chip, Image};
 
 const VERSION: u32 = 2;
@@ -32,6 +35,16 @@ struct Draft {
     /// From version 2: the image before the edits, likewise.
     #[serde(default)]
     base: Option<String>,
+    /// From version 2: where the base is a reading.
+    #[serde(default)]
+    read: Option<Read>,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+struct Read {
+    time: String,
+    reader: String,
+    cut_short: bool,
 }
 
 /// What there is to keep of one document.
@@ -42,6 +55,7 @@ pub(crate) struct Snapshot {
     contents: Contents,
     /// `None` for a design, which is laid over nothing.
     base: Option<Image>,
+    read: Option<Read>,
 }
 
 impl Snapshot {
@@ -51,6 +65,11 @@ impl Snapshot {
             on_disk: document.on_disk.clone(),
             contents: document.contents().clone(),
             base: (!document.is_design()).then(|| document.base().clone()),
+            read: document.reading().map(|reading| Read {
+                time: reading.time.to_string(),
+                reader: reading.reader.clone(),
+                cut_short: reading.failure.is_some(),
+            }),
         }
     }
 
@@ -66,6 +85,7 @@ impl Snapshot {
             detached: self.contents.detached.as_ref().map(|message| text::hex(message.memory.zero_filled())),
             dump: dump::write(&self.contents.image),
             base: self.base.as_ref().map(dump::write),
+            read: self.read.clone(),
         })
     }
 }
@@ -86,7 +106,15 @@ pub(super) fn read(source: &str) -> Result<Document, FileError> {
         None => None,
     };
     let contents = Contents { image, detached, target: draft.target.as_deref().and_then(Chip::named) };
-    let origin = if draft.is_design { Origin::Design } else { Origin::Dump };
+    let reading = draft.read.and_then(|read| {
+        let failure = read.cut_short.then_some(Failure::TagGone);
+        Some(Reading::recalled(base.clone(), read.time.parse().ok()?, read.reader, failure))
+    });
+    let origin = match reading {
+        Some(reading) => Origin::Reading(Arc::new(reading)),
+        None if draft.is_design => Origin::Design,
+        None => Origin::Dump,
+    };
     let on_disk = draft.path.map(|path| OnDisk { path, fingerprint: draft.fingerprint });
     Ok(Document::recovered(draft.name, origin, contents, base, on_disk))
 }

@@ -10,6 +10,8 @@ pub(crate) mod document;
 mod drafts;
 mod folders;
 pub(crate) mod input;
+#[cfg(feature = "gui")]
+pub(crate) mod picture;
 pub(crate) mod report;
 pub(crate) mod settings;
 pub(crate) mod starters;

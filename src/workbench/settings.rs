@@ -5,10 +5,13 @@ use std::path::{Path, PathBuf};
 use serde::{Deserialize, Serialize};
 
 use super::Folders;
+use super::batch::PastRun;
+use super::document::{Document, Fingerprint};
 use crate::file::{FileError, disk, versioned};
 
 const VERSION: u32 = 1;
 const MOST_RECENT: usize = 10;
+const MOST_RUNS: usize = 100;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub(crate) enum Theme {
@@ -55,6 +58,8 @@ pub(crate) struct Settings {
     /// The reader's name; any reader if there is none. The demo reader is never remembered.
     pub reader: Option<String>,
     pub recent: Vec<PathBuf>,
+    /// The last run of each design, the latest first.
+    pub runs: Vec<PastRun>,
 }
 
 impl Default for Settings {
@@ -65,6 +70,7 @@ impl Default for Settings {
             numbering: Numbering::default(),
             reader: None,
             recent: Vec::new(),
+            runs: Vec::new(),
         }
     }
 }
@@ -85,6 +91,23 @@ impl Settings {
 
     pub fn save(&self, folders: &Folders) -> Result<(), FileError> {
         disk::save_private(&Self::path(folders), versioned::write(self).as_bytes())
+    }
+
+    pub fn last_run_of(&self, document: &Document) -> Option<&PastRun> {
+        let design = document.on_disk.as_ref().map(|on_disk| &on_disk.path);
+        let message = Fingerprint::of(document.analysis().message.as_ref()?);
+        self.runs.iter().find(|run| run.is_of(design, message))
+    }
+
+    pub fn note_run(&mut self, run: PastRun) {
+        // The file holds text only.
+        let paths = [run.design.as_ref(), run.table.as_ref().map(|table| &table.path), Some(&run.log)];
+        if paths.into_iter().flatten().any(|path| path.to_str().is_none()) {
+            return;
+        }
+        self.runs.retain(|known| !known.is_of(run.design.as_ref(), run.message));
+        self.runs.insert(0, run);
+        self.runs.truncate(MOST_RUNS);
     }
 
     pub fn note_recent(&mut self, path: &Path) {

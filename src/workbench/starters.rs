@@ -2,44 +2,50 @@
 
 use super::document::Document;
 use crate::file::{self, FileError};
+use crate::ndef::form::tidy;
 use crate::ndef::form::{Content, Forms};
-use crate::ndef::types::poster::Poster;
 use crate::ndef::types::uri::Uri;
-use crate::ndef::types::vcard::Contact;
-use crate::ndef::types::wifi::Wifi;
-use crate::tag::Chip;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Starter {
-    Link,
+    /// One record, by its name among `Content::blanks`.
+    Record(&'static str),
     BusinessCard,
-    Wifi,
-    Poster,
 }
 
 impl Starter {
-    pub const ALL: [Self; 4] = [Self::Link, Self::BusinessCard, Self::Wifi, Self::Poster];
+    pub const LINK: Self = Self::Record("Link");
+
+    pub fn all() -> Vec<Self> {
+        let mut all: Vec<_> = Content::blanks().into_iter().map(|(name, _)| Self::Record(name)).collect();
+        let after_contact = all.iter().position(|starter| starter.name() == "Contact").map_or(0, |at| at + 1);
+        all.insert(after_contact, Self::BusinessCard);
+        all
+    }
 
     pub fn name(self) -> &'static str {
         match self {
-            Self::Link => "Link",
+            Self::Record(name) => name,
             Self::BusinessCard => "Business card",
-            Self::Wifi => "Wi-Fi",
-            Self::Poster => "Smart Poster",
         }
     }
 
     pub fn document(self) -> Document {
-        let link = Content::Uri(Uri("https://".into()));
-        let (records, chip) = match self {
-            Self::Link => (vec![link], "NTAG213"),
+        let records = match self {
+            Self::Record(name) => vec![name],
             // Android takes the contact, which must come first; an iPhone ignores it and takes the link.
-            Self::BusinessCard => (vec![Content::Contact(Contact::default()), link], "NTAG215"),
-            Self::Wifi => (vec![Content::Wifi(Wifi::default())], "NTAG213"),
-            Self::Poster => (vec![Content::Poster(Poster::default())], "NTAG213"),
+            Self::BusinessCard => vec!["Contact", "Link"],
         };
-        Document::design(self.name(), Forms::of(records), Chip::named(chip))
+        Document::design(self.name(), Forms::of(records.into_iter().filter_map(Content::blank)), None)
     }
+}
+
+/// A design for a text that is one web link and nothing else.
+pub(crate) fn of_pasted_link(pasted: &str) -> Option<Document> {
+    let pasted = tidy::line(pasted);
+    let is_link =
+        ["https://", "http://", "www."].iter().any(|start| pasted.starts_with(start)) && !pasted.contains(' ');
+    is_link.then(|| Document::design(Starter::LINK.name(), Forms::of([Content::Uri(Uri(tidy::link(&pasted)))]), None))
 }
 
 /// Each sample's file name and text.

@@ -67,7 +67,7 @@ fn a_message_that_outgrows_its_chip_stays_whole_and_leaves_no_trace() {
     let long = format!("https://a.io/{}", "x".repeat(300));
     type_link(&mut document, &long);
     assert_eq!(document.analysis().message, Some(link(&long)));
-    assert!(document.gauge().is_over && document.gauge().advice.unwrap().contains("NTAG215"));
+    assert!(document.gauge(None).is_over && document.gauge(None).advice.unwrap().contains("NTAG215"));
     assert!(
         document.exportable().export(Format::Dump, None).is_err()
             && document.exportable().export(Format::Design, None).is_ok()
@@ -283,7 +283,11 @@ fn a_comparison_leads_with_the_character_that_differs_and_marks_what_is_only_ide
     let other = patched(holding("NTAG215", &long("é2")), 5, "77");
     let comparison = Comparison::new(&holding("NTAG215", &long("é1")), &other, Secrets::Hidden);
     let first = &comparison.fields[0];
-    assert_eq!(&first.new[super::contrast::differing_part(&first.new, &first.old)], "2");
+    let marked = |text: &str, other| -> Vec<String> {
+        super::contrast::differing_parts(text, other).into_iter().map(|part| text[part].into()).collect()
+    };
+    assert_eq!(marked(&first.new, &first.old), ["2"]);
+    assert_eq!(marked("https://bäckerei.example/t/77", "https://backerei.example/t/6"), ["ä", "77"]);
     assert!(comparison.fields.len() > 1 && comparison.fields[1..].iter().all(|difference| difference.is_identity));
     assert_eq!(comparison.rows.iter().map(|row| row.is_identity).collect::<Vec<_>>(), [true, false]);
 }

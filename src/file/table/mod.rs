@@ -4,10 +4,33 @@ mod delimited;
 mod header;
 mod xlsx;
 
-use std::ops::ControlFlow;
+use std::collections::HashMap;
+use std::ops::{ControlFlow, Range};
+use std::sync::Arc;
+
+use serde::{Deserialize, Serialize};
 
 use super::FileError;
-use super::encoding::{BYTE_ORDER_MARK, DOS_END_OF_FILE, Decoded, line_of};
+use super::encoding::{BYTE_ORDER_MARK, DOS_END_OF_FILE, Decoded, code_page_named, line_of};
+use crate::field::text;
+
+/// The code pages that spreadsheets save in, each with where.
+pub(crate) const CODE_PAGES: [(&str, &str); 14] = [
+    ("windows-1252", "Western European"),
+    ("windows-1250", "Central European"),
+    ("windows-1251", "Cyrillic"),
+    ("windows-1253", "Greek"),
+    ("windows-1254", "Turkish"),
+    ("windows-1255", "Hebrew"),
+    ("windows-1256", "Arabic"),
+    ("windows-1257", "Baltic"),
+    ("windows-874", "Thai"),
+    ("Shift_JIS", "Japanese"),
+    ("EUC-KR", "Korean"),
+    ("GBK", "Simplified Chinese"),
+    ("Big5", "Traditional Chinese"),
+    ("macintosh", "Western European, on an old Mac"),
+];
 
 const ZIP_SIGNATURE: &[u8] = b"PK\x03\x04";
 /// A file with a greater share of control characters is not text.
@@ -16,23 +39,42 @@ const SPREADSHEET_ERRORS: [&str; 7] = ["#N/A", "#REF!", "#VALUE!", "#DIV/0!", "#
 /// No text has it, so it leaves a table of one column whole.
 const NO_DELIMITER: u8 = 0x1f;
 
-/// The wanted columns of every row that is not empty.
+/// What a person says of a table, where it would otherwise be guessed.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub(crate) struct Choices {
+    pub sheet: Option<String>,
+    pub code_page: Option<String>,
+}
+
+/// A cell's line or row number in the file, and its column.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+struct Spot {
+    line: usize,
+    column: usize,
+}
+
+/// Every row that is not empty.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Table {
-    /// For each wanted name, whether the table has that column.
-    pub found: Vec<bool>,
     pub header: Vec<String>,
     pub assumptions: Vec<String>,
+    /// A workbook's visible sheets.
+    pub sheets: Vec<String>,
+    /// The sheet and the code page that it was read by, where it has them.
+    pub read_as: Choices,
     /// All cells in one string, so that 100,000 rows are not a million allocations.
     cells: String,
     ends: Vec<usize>,
     rows: Vec<Row>,
+    targets: HashMap<Spot, Arc<str>>,
 }
 
 #[derive(Clone, Debug)]
 struct Row {
     /// Its line in the file.
     line: usize,
+    /// Its cells among `ends`.
+    cells: Range<usize>,
     flaw: Option<&'static str>,
 }
 
@@ -54,8 +96,8 @@ type Rows<'r> = &'r dyn Fn(Visit<'_>) -> Result<(), FileError>;
 /// What the header says about the rows below it.
 #[derive(Default)]
 struct Columns {
-    /// For each wanted name, the index of its cell.
-    positions: Vec<Option<usize>>,
+    /// Those of the wanted names.
+    used: Vec<usize>,
     /// A header typed as `id, name` shows that the space belongs to the separator.
     is_spaced: bool,
 }
@@ -65,38 +107,36 @@ impl Columns {
         let position = |name: &String| header.iter().position(|cell| is_same_name(cell, name));
         let used = without_empty_end(header);
         let is_spaced = used.len() > 1 && used[1..].iter().all(|cell| cell.starts_with(' '));
-        Self { positions: wanted.iter().map(position).collect(), is_spaced }
-    }
-
-    /// A row's value for each wanted name, empty where it has none.
-    fn values<'c>(&self, cells: &[&'c str]) -> impl Iterator<Item = &'c str> {
-        self.positions.iter().map(move |position| match position {
-            Some(index) => cells.get(*index).copied().unwrap_or_default(),
-            None => "",
-        })
+        Self { used: wanted.iter().filter_map(position).collect(), is_spaced }
     }
 }
 
 impl Table {
-    pub fn read(bytes: &[u8], wanted: &[String]) -> Result<Self, FileError> {
+    /// `wanted` are the columns that will be used.
+    pub fn read(bytes: &[u8], wanted: &[String], choices: &Choices) -> Result<Self, FileError> {
         if bytes.starts_with(ZIP_SIGNATURE) {
-            Self::read_workbook(bytes, wanted)
-        } else {
-            Self::read_text(bytes, wanted)
+            return Self::read_workbook(bytes, wanted, choices.sheet.as_deref());
         }
+        if choices.sheet.is_some() {
+            return Err(FileError::Content("Only an xlsx workbook has sheets. Leave the sheet's name out.".into()));
+        }
+        Self::read_text(bytes, wanted, choices.code_page.as_deref())
     }
 
-    fn read_workbook(bytes: &[u8], wanted: &[String]) -> Result<Self, FileError> {
-        let sheet = xlsx::best_sheet(bytes, wanted)?;
+    fn read_workbook(bytes: &[u8], wanted: &[String], chosen: Option<&str>) -> Result<Self, FileError> {
+        let sheet = xlsx::sheet(bytes, wanted, chosen)?;
         let mut table = Self::collect(&|visit| sheet.visit(visit), wanted)?;
-        if sheet.is_one_of_several {
+        if sheet.all_names.len() > 1 && chosen.is_none() {
             table.assumptions.push(format!("The rows come from the sheet \"{}\".", sheet.name));
         }
-        Ok(table)
+        table.read_as.sheet = Some(sheet.name);
+        Ok(Self { sheets: sheet.all_names, targets: sheet.targets, ..table })
     }
 
-    fn read_text(bytes: &[u8], wanted: &[String]) -> Result<Self, FileError> {
-        let decoded = Decoded::new(bytes);
+    fn read_text(bytes: &[u8], wanted: &[String], chosen: Option<&str>) -> Result<Self, FileError> {
+        let unknown = |label| FileError::Content(format!("No encoding is called {label}. Try windows-1250 or cp949."));
+        let encoding = chosen.map(|label| code_page_named(label).ok_or_else(|| unknown(label))).transpose()?;
+        let decoded = Decoded::in_any_language(bytes, encoding);
         if decoded.control_share() > CONTROL_SHARE_LIMIT {
             return Err(FileError::Content("This is not a CSV, TSV or xlsx table. Save it as one of those.".into()));
         }
@@ -106,9 +146,10 @@ impl Table {
         }
         let delimiter = best_delimiter(text, wanted);
         let mut table = Self::collect(&|visit| delimited::visit(text, delimiter, visit), wanted)?;
-        if decoded.is_guessed() {
-            let guess = "The table is not UTF-8, so it is read as Windows-1252. Check the letters in the preview.";
-            table.assumptions.push(guess.into());
+        table.read_as.code_page = decoded.code_page().map(String::from);
+        if let (Some(code_page), None) = (decoded.code_page(), chosen) {
+            let guess = format!("The table is not UTF-8, so it is read as {code_page}. Check its letters.");
+            table.assumptions.push(guess);
         }
         Ok(table)
     }
@@ -126,7 +167,6 @@ impl Table {
             }
             ControlFlow::Continue(())
         })?;
-        table.found = columns.positions.iter().map(Option::is_some).collect();
         for name in wanted {
             let count = table.header.iter().filter(|cell| is_same_name(cell, name)).count();
             if count > 1 {
@@ -145,29 +185,47 @@ impl Table {
             Some("It has more cells than the header. Name every column, and quote a value that holds the separator.")
         } else if used.iter().map(|cell| cell.trim()).eq(&self.header) {
             Some("It repeats the header.")
-        } else if columns.values(cells).any(|value| SPREADSHEET_ERRORS.contains(&value)) {
+        } else if columns
+            .used
+            .iter()
+            .filter_map(|column| cells.get(*column))
+            .any(|cell| SPREADSHEET_ERRORS.contains(cell))
+        {
             Some("A cell holds a spreadsheet's error value.")
         } else {
             None
         };
-        for value in columns.values(cells) {
+        let first = self.ends.len();
+        for value in cells.iter().take(self.header.len()) {
             let value = if columns.is_spaced { unquoted(value.trim_start()) } else { value };
             self.cells.push_str(value);
             self.ends.push(self.cells.len());
         }
-        self.rows.push(Row { line, flaw });
+        self.rows.push(Row { line, cells: first..self.ends.len(), flaw });
     }
 
     pub fn len(&self) -> usize {
         self.rows.len()
     }
 
-    /// The cell under the `column`th wanted name.
+    pub fn column(&self, name: &str) -> Option<usize> {
+        self.header.iter().position(|cell| is_same_name(cell, name))
+    }
+
+    /// Without the spaces around it.
     pub fn cell(&self, row: usize, column: usize) -> &str {
-        let index = row * self.found.len() + column;
-        let Some(&end) = self.ends.get(index) else { return "" };
+        self.untrimmed_cell(row, column).trim_matches(|c: char| c.is_whitespace() || text::is_hidden(c))
+    }
+
+    pub fn untrimmed_cell(&self, row: usize, column: usize) -> &str {
+        let Some(index) = self.rows.get(row).and_then(|row| row.cells.clone().nth(column)) else { return "" };
         let start = if index == 0 { 0 } else { self.ends[index - 1] };
-        &self.cells[start..end]
+        &self.cells[start..self.ends[index]]
+    }
+
+    /// Where a linked cell leads.
+    pub fn target(&self, row: usize, column: usize) -> Option<&str> {
+        self.targets.get(&Spot { line: self.line(row), column }).map(AsRef::as_ref)
     }
 
     pub fn line(&self, row: usize) -> usize {
@@ -206,6 +264,6 @@ pub(crate) fn inert(cell: &str) -> String {
         let start = part.trim_start_matches(|c: char| c.is_whitespace() || c == '"');
         if start.starts_with(['=', '+', '-', '@']) { format!("'{part}") } else { part.into() }
     };
-    let parts: Vec<String> = crate::field::text::visible(cell).split(';').map(guarded).collect();
+    let parts: Vec<String> = text::visible(cell).split(';').map(guarded).collect();
     parts.join(";")
 }

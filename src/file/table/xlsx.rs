@@ -1,12 +1,13 @@
 //! The rows of an xlsx workbook, as the spreadsheet shows them.
 
-use std::collections::HashSet;
+use std::collections::HashMap;
 use std::fmt::Display;
 use std::io::Cursor;
+use std::sync::Arc;
 
 use calamine::{DataRef, ExcelDateTime, Reader, SheetVisible, Xlsx, XlsxError};
 
-use super::{Visit, header};
+use super::{Spot, Visit, header};
 use crate::file::FileError;
 
 const LARGEST_WORKBOOK: u128 = 256 << 20;
@@ -16,6 +17,7 @@ type Workbook<'b> = Xlsx<Cursor<&'b [u8]>>;
 
 /// A cell's row and column, as calamine gives them.
 type Position = (u32, u32);
+type Formulas = HashMap<Position, String>;
 
 struct Row {
     number: usize,
@@ -24,7 +26,10 @@ struct Row {
 
 pub(super) struct Sheet {
     pub name: String,
-    pub is_one_of_several: bool,
+    /// Those of the workbook's visible sheets.
+    pub all_names: Vec<String>,
+    /// Where its linked cells lead.
+    pub targets: HashMap<Spot, Arc<str>>,
     rows: Vec<Row>,
 }
 
@@ -52,17 +57,27 @@ fn open(bytes: &[u8]) -> Result<Workbook<'_>, FileError> {
     Xlsx::new(Cursor::new(bytes)).map_err(broken)
 }
 
-/// The first of the visible sheets whose header has the most of the wanted names.
-pub(super) fn best_sheet(bytes: &[u8], wanted: &[String]) -> Result<Sheet, FileError> {
+/// The `chosen` sheet, or else the first of the visible ones whose header has the most of the wanted names.
+pub(super) fn sheet(bytes: &[u8], wanted: &[String], chosen: Option<&str>) -> Result<Sheet, FileError> {
     let mut book = open(bytes)?;
     let visible = book.sheets_metadata().iter().filter(|sheet| sheet.visible == SheetVisible::Visible);
-    let names: Vec<_> = visible.map(|sheet| sheet.name.clone()).collect();
-    let is_one_of_several = names.len() > 1;
+    let all_names: Vec<_> = visible.map(|sheet| sheet.name.clone()).collect();
+    let is_candidate =
+        |name: &&String| chosen.is_none_or(|chosen| chosen.trim().to_lowercase() == name.trim().to_lowercase());
+    if let Some(chosen) = chosen.filter(|_| !all_names.iter().any(|name| is_candidate(&name))) {
+        let names = crate::field::text::preview(&all_names.join(", "));
+        return Err(FileError::Content(format!("No sheet is called \"{chosen}\". The sheets are {names}.")));
+    }
     let mut best = None;
     let mut most_names = 0;
-    for name in names {
-        let rows = sheet_rows(&mut book, &name).map_err(broken)?;
-        let sheet = Sheet { name, is_one_of_several, rows };
+    for name in all_names.iter().filter(is_candidate) {
+        let formulas = match formulas(&mut book, name) {
+            Err(XlsxError::NotAWorksheet(_)) => continue,
+            formulas => formulas.map_err(broken)?,
+        };
+        let rows = sheet_rows(&mut book, name, &formulas).map_err(broken)?;
+        let targets = targets(&mut book, name, &formulas).map_err(broken)?;
+        let sheet = Sheet { name: name.clone(), all_names: all_names.clone(), targets, rows };
         let Some(header) = header::find(&|visit| sheet.visit(visit), wanted) else { continue };
         if best.is_none() || header.fit.names > most_names {
             best = Some(sheet);
@@ -72,12 +87,39 @@ pub(super) fn best_sheet(bytes: &[u8], wanted: &[String]) -> Result<Sheet, FileE
     best.ok_or(FileError::Empty)
 }
 
-fn sheet_rows(book: &mut Workbook<'_>, name: &str) -> Result<Vec<Row>, XlsxError> {
-    let formulas = match formula_positions(book, name) {
-        Ok(formulas) => formulas,
-        Err(XlsxError::NotAWorksheet(_)) => return Ok(Vec::new()),
-        Err(error) => return Err(error),
-    };
+fn targets(book: &mut Workbook<'_>, name: &str, formulas: &Formulas) -> Result<HashMap<Spot, Arc<str>>, XlsxError> {
+    /// A link that was dragged down covers a range, but no sheet needs more.
+    const MOST_LINKED_CELLS: usize = 1 << 20;
+    let spot = |(row, column): Position| Spot { line: row as usize + 1, column: column as usize };
+    let mut targets = HashMap::new();
+    let mut cells_left = MOST_LINKED_CELLS;
+    for link in book.hyperlinks_by_sheet_name(name)? {
+        let Some(mut target) = link.target else { continue };
+        // Excel keeps a link's fragment apart.
+        target.extend(link.location.map(|fragment| format!("#{fragment}")));
+        let target = Arc::<str>::from(target);
+        let ((top, left), (bottom, right)) = (link.range.start, link.range.end);
+        let positions = (top..=bottom).take(cells_left).flat_map(|row| (left..=right).map(move |column| (row, column)));
+        for position in positions.take(cells_left) {
+            targets.insert(spot(position), Arc::clone(&target));
+            cells_left -= 1;
+        }
+    }
+    for (position, formula) in formulas {
+        if let Some(target) = hyperlink_target(formula) {
+            targets.insert(spot(*position), target.into());
+        }
+    }
+    Ok(targets)
+}
+
+/// The address in `HYPERLINK("address", "words")`. One that is worked out from other cells is not in the file.
+fn hyperlink_target(formula: &str) -> Option<String> {
+    let (address, after) = formula.strip_prefix("HYPERLINK(\"")?.split_once('"')?;
+    after.trim_start().starts_with([',', ')']).then(|| address.into())
+}
+
+fn sheet_rows(book: &mut Workbook<'_>, name: &str, formulas: &Formulas) -> Result<Vec<Row>, XlsxError> {
     let mut reader = book.worksheet_cells_reader(name)?;
     let mut rows = Vec::new();
     while let Some((cell, style)) = reader.next_cell_with_style_id()? {
@@ -85,7 +127,7 @@ fn sheet_rows(book: &mut Workbook<'_>, name: &str) -> Result<Vec<Row>, XlsxError
         let format_code = format.map_or("", |format| &format.format_code);
         let value = match cell.get_value() {
             // A formula that no spreadsheet has worked out yet has no value, and must not pass for an empty cell.
-            DataRef::Empty if formulas.contains(&cell.get_position()) => "#VALUE!".into(),
+            DataRef::Empty if formulas.contains_key(&cell.get_position()) => "#VALUE!".into(),
             value => shown(value, format_code),
         };
         let (row, column) = cell.get_position();
@@ -94,16 +136,15 @@ fn sheet_rows(book: &mut Workbook<'_>, name: &str) -> Result<Vec<Row>, XlsxError
     Ok(rows)
 }
 
-/// Where the cells that have a formula are.
-fn formula_positions(book: &mut Workbook<'_>, name: &str) -> Result<HashSet<Position>, XlsxError> {
+fn formulas(book: &mut Workbook<'_>, name: &str) -> Result<Formulas, XlsxError> {
     let mut reader = book.worksheet_cells_reader(name)?;
-    let mut positions = HashSet::new();
+    let mut formulas = Formulas::new();
     while let Some(cell) = reader.next_formula()? {
         if !cell.get_value().is_empty() {
-            positions.insert(cell.get_position());
+            formulas.insert(cell.get_position(), cell.get_value().clone());
         }
     }
-    Ok(positions)
+    Ok(formulas)
 }
 
 fn add_cell(rows: &mut Vec<Row>, number: usize, column: usize, value: String) {

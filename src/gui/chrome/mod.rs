@@ -14,12 +14,13 @@ use self::demo::DemoView;
 use self::status::Place;
 use super::command::Command;
 use super::wishes::Wishes;
-use crate::workbench::desk::Desk;
+use crate::workbench::desk::{Desk, View};
 
 pub(super) fn top(ui: &mut Ui, desk: &Desk, demo: Option<DemoView>, wishes: &mut Wishes<'_>) {
+    let view = desk.shelf.current().map(|tab| tab.view);
     let is_called = !desk.has_dialog() && menu_keys::is_menu_key_pressed(ui.ctx());
     menu_bar::show(ui, &desk.settings().recent, is_called, wishes);
-    ui.horizontal(|ui| toolbar::show(ui, &desk.reader, toolbar::Activity::of(desk), wishes));
+    ui.horizontal(|ui| toolbar::show(ui, &desk.reader, toolbar::Activity::of(desk), view, wishes));
     if let Some(demo) = demo {
         ui.horizontal_wrapped(|ui| {
             demo::controls(ui, demo, wishes);
@@ -34,6 +35,7 @@ pub(super) fn bottom(ui: &mut Ui, desk: &Desk, place: Option<Place>, wishes: &mu
     // Good news takes the status bar's place, so that nothing moves when it goes by itself.
     match desk.notices().good_news() {
         Some(news) => notices::good_news(ui, Panel::bottom("status").exact_size(status::HEIGHT), news, wishes),
+        None if desk.view() == View::Design => status::show(ui, Place::default(), None),
         None => status::show(ui, place.unwrap_or_default(), desk.reader.reading().map(AsRef::as_ref)),
     }
     for problem in desk.notices().problems() {

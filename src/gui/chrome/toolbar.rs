@@ -9,10 +9,10 @@ use crate::gui::theme::Palette;
 use crate::gui::widgets::{self, Lamp, left_aligned, right_aligned, truncated};
 use crate::gui::wishes::Wishes;
 use crate::reader::Failure;
-use crate::workbench::desk::{Action, Desk, ReaderChoice, ReaderState};
+use crate::workbench::desk::{Action, Desk, ReaderChoice, ReaderState, View};
 use crate::workbench::starters::Starter;
 
-const ROOMY: f32 = 760.0;
+const ROOMY: f32 = 900.0;
 
 /// What the reader is busy with, besides reading.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -34,16 +34,20 @@ impl Activity {
     }
 }
 
-pub(super) fn show(ui: &mut Ui, reader: &ReaderState, activity: Activity, wishes: &mut Wishes<'_>) {
+pub(super) fn show(ui: &mut Ui, reader: &ReaderState, activity: Activity, view: Option<View>, wishes: &mut Wishes<'_>) {
     let palette = Palette::of(ui);
     let is_roomy = ui.available_width() > ROOMY;
     if is_roomy {
         file_buttons(ui, wishes);
     }
-    let width = if is_roomy { 210.0 } else { 120.0 };
+    view_choice(ui, view, wishes);
+    let width = (ui.available_width() * 0.28).clamp(100.0, 240.0);
     ui.add_enabled_ui(wishes.can(Command::ToggleDemo), |ui| reader_choice(ui, reader, width, wishes));
     right_aligned(ui, |ui| {
-        if widgets::main_button(ui, "Write…", palette.accent, wishes.can(Command::Write)).clicked() {
+        // The Design view has a larger one of its own.
+        if view != Some(View::Design)
+            && widgets::main_button(ui, "Write…", palette.accent, wishes.can(Command::Write)).clicked()
+        {
             wishes.give(Command::Write);
         }
         if reader.is_reading() {
@@ -64,13 +68,28 @@ pub(super) fn show(ui: &mut Ui, reader: &ReaderState, activity: Activity, wishes
 
 fn file_buttons(ui: &mut Ui, wishes: &mut Wishes<'_>) {
     let new = ui.menu_button((icons::text(Icon::FilePlus), "New"), |ui| {
-        for starter in Starter::ALL {
-            wishes.button(ui, starter.name(), Command::New(starter));
+        for starter in Starter::all() {
+            wishes.tool(ui, icons::of_record(starter.name()), starter.name(), Command::New(starter));
         }
     });
     new.response.accessible_name("New");
     wishes.tool(ui, Icon::FolderOpen, "Open", Command::Open);
     wishes.tool(ui, Icon::Save, "Save", Command::Save);
+    wishes.tool(ui, Icon::Layers, "Batch", Command::Batch);
+    ui.separator();
+}
+
+/// `shown` is `None` with no document on screen.
+fn view_choice(ui: &mut Ui, shown: Option<View>, wishes: &mut Wishes<'_>) {
+    ui.scope(|ui| {
+        ui.spacing_mut().item_spacing.x = 2.0;
+        for view in [View::Inspect, View::Design] {
+            let button = egui::Button::selectable(shown == Some(view), format!("{view:?}"));
+            if ui.add_enabled(shown.is_some(), button).clicked() {
+                wishes.give(Command::View(view));
+            }
+        }
+    });
     ui.separator();
 }
 

@@ -20,7 +20,8 @@ pub(super) fn show(ui: &mut Ui, reader: &ReaderState, wishes: &mut Wishes<'_>) {
     ui.heading("Read with a password or key");
     widgets::remark(
         ui,
-        "It is tried once, on this tag only, and is never saved. Some tags block after a few wrong passwords.",
+        "It is tried once, on this tag only: some tags block after a few wrong passwords. A password is never saved. \
+         A sector key is part of a tag's memory, and so of its backups and of the tap list.",
     );
     let tag = reader.reading().map_or("None: put it on the reader.".into(), |reading| reading.image.title());
     widgets::described(ui, LABEL_WIDTH, "Tag", &tag);

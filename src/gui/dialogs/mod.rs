@@ -69,7 +69,10 @@ fn modal(ui: &Ui, id: Id, contents: impl FnOnce(&mut Ui)) -> bool {
 fn contents(ui: &mut Ui, dialog: &Dialog, desk: &Desk, looks: &mut Looks, wishes: &mut Wishes<'_>) {
     match dialog {
         Dialog::Save(sheet) => save::choose_format(ui, sheet, wishes),
-        Dialog::Conflict { path, .. } => save::conflict(ui, path, wishes),
+        Dialog::Conflict { saving, path } => {
+            let own = desk.shelf.tab(saving.document.tab).and_then(|tab| tab.document.on_disk.as_ref());
+            save::conflict(ui, path, own.map(|own| own.path.as_path()), wishes);
+        }
         Dialog::Unsaved { tab, .. } => {
             let title = desk.shelf.tab(*tab).map(|tab| desk.shelf.title(tab, &desk.reader));
             save::unsaved(ui, &title.unwrap_or_default(), wishes);

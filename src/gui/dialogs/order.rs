@@ -121,7 +121,9 @@ fn plan(ui: &mut Ui, sheet: &OrderSheet, proposal: &Proposal) {
     if proposal.changes_message() {
         described(ui, LABEL_WIDTH, "Will hold", &short_lines(&outline.new));
     }
-    described(ui, LABEL_WIDTH, "Changes", &outline.changes);
+    if !outline.changes.is_empty() {
+        described(ui, LABEL_WIDTH, "Changes", &outline.changes);
+    }
     for warning in &outline.cautions {
         caution(ui, warning);
     }

@@ -17,7 +17,7 @@ fn answer(answer: Answer) -> Action {
 
 pub(super) fn choose_format(ui: &mut Ui, sheet: &SaveSheet, wishes: &mut Wishes<'_>) {
     ui.heading("Save as");
-    formats(ui, sheet.saving.format, wishes);
+    formats(ui, &sheet.formats(), sheet.saving.format, wishes);
     ui.separator();
     if let Some(reason) = &sheet.fill_reason {
         widgets::caution(ui, reason);
@@ -39,8 +39,7 @@ pub(super) fn choose_format(ui: &mut Ui, sheet: &SaveSheet, wishes: &mut Wishes<
     }
 }
 
-fn formats(ui: &mut Ui, chosen: Format, wishes: &mut Wishes<'_>) {
-    let all = Format::WRITABLE.map(|(format, ..)| format);
+fn formats(ui: &mut Ui, all: &[Format], chosen: Format, wishes: &mut Wishes<'_>) {
     ui.columns(2, |columns| {
         for (ui, half) in columns.iter_mut().zip(all.chunks(all.len().div_ceil(2))) {
             for &format in half {
@@ -70,9 +69,15 @@ pub(super) fn unsaved(ui: &mut Ui, title: &str, wishes: &mut Wishes<'_>) {
     save_or_discard(ui, "Save changes", "Discard changes", wishes);
 }
 
-pub(super) fn conflict(ui: &mut Ui, path: &Path, wishes: &mut Wishes<'_>) {
-    ui.heading("The file has changed on disk");
+/// `own` is the file that the document came from.
+pub(super) fn conflict(ui: &mut Ui, path: &Path, own: Option<&Path>, wishes: &mut Wishes<'_>) {
     let name = file_name(path);
+    if own != Some(path) {
+        ui.heading("A file of that name exists");
+        widgets::paragraph(ui, format!("Saving as {name} would destroy it."));
+        return save_or_discard(ui, "Save under another name…", "Replace it", wishes);
+    }
+    ui.heading("The file has changed on disk");
     widgets::paragraph(
         ui,
         format!("{name} is no longer as it was opened. Saving over it would destroy the newer one."),

@@ -175,12 +175,16 @@ fn row(ui: &mut Ui, page: Page<'_>, difference: &Difference, font: &FontId, sele
 /// Paints `text` with the characters that are not in `other` marked.
 fn paint_side(ui: &Ui, room: Rect, text: &str, other: &str, font: &FontId, mark: Color32) {
     let palette = Palette::of(ui);
-    let part = contrast::differing_part(text, other);
     let plain = TextFormat::simple(font.clone(), palette.text);
+    let marked = TextFormat { background: mark, color: palette.on_fill, ..plain.clone() };
     let mut job = LayoutJob::default();
-    job.append(&text[..part.start], 0.0, plain.clone());
-    job.append(&text[part.clone()], 0.0, TextFormat { background: mark, color: palette.on_fill, ..plain.clone() });
-    job.append(&text[part.end..], 0.0, plain);
+    let mut done = 0;
+    for part in contrast::differing_parts(text, other) {
+        job.append(&text[done..part.start], 0.0, plain.clone());
+        done = part.end;
+        job.append(&text[part], 0.0, marked.clone());
+    }
+    job.append(&text[done..], 0.0, plain);
     job.wrap = TextWrapping::truncate_at_width(room.width().max(0.0));
     let galley = ui.painter().layout_job(job);
     ui.painter().galley(room.left_center() - egui::vec2(0.0, galley.size().y / 2.0), galley, palette.text);

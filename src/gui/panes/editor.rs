@@ -2,10 +2,9 @@
 
 use eframe::egui::{self, Frame, Panel, Stroke, Ui};
 
-use super::form::{self, Card, Request, Session};
+use super::form::{self, Card, Request, Session, Setting, Style};
 use super::outlook;
 use super::page::Page;
-use super::picture::Pictures;
 use super::selection::Selection;
 use crate::field::text;
 use crate::gui::command::Command;
@@ -14,7 +13,7 @@ use crate::gui::widgets::{self, bar};
 use crate::gui::wishes::Wishes;
 use crate::ndef::form::{Content, Form};
 use crate::tag::State as TagState;
-use crate::workbench::desk::{Action, FileAction};
+use crate::workbench::desk::Action;
 use crate::workbench::document::{Edit, Rearrangement};
 
 const GUESSED_HEIGHT: f32 = 150.0;
@@ -28,12 +27,17 @@ pub(in crate::gui) struct State {
     heights: Vec<f32>,
     /// The record whose first field is to get the keyboard.
     focus: Option<usize>,
-    pictures: Pictures,
+    memory: form::Memory,
 }
 
 impl State {
     pub fn focus_record(&mut self, index: usize) {
         self.focus = Some(index);
+    }
+
+    /// Puts text where the cursor last was, or at the end of the first field.
+    pub fn insert(&mut self, text: String) {
+        self.memory.insertion = Some(text);
     }
 }
 
@@ -55,7 +59,7 @@ pub(super) fn show(ui: &mut Ui, page: Page<'_>, selection: &mut Selection, state
     egui::ScrollArea::vertical().id_salt("cards").auto_shrink(false).show(ui, |ui| {
         Frame::new().inner_margin(8).show(ui, |ui| {
             ui.add_enabled_ui(page.is_editable, |ui| {
-                cards(ui, page, selection, state, wishes);
+                cards(ui, page, Style::Compact, selection, state, wishes);
                 tail(ui, page, wishes);
             });
             if !is_tall {
@@ -65,7 +69,14 @@ pub(super) fn show(ui: &mut Ui, page: Page<'_>, selection: &mut Selection, state
     });
 }
 
-fn cards(ui: &mut Ui, page: Page<'_>, selection: &mut Selection, state: &mut State, wishes: &mut Wishes<'_>) {
+pub(super) fn cards(
+    ui: &mut Ui,
+    page: Page<'_>,
+    style: Style,
+    selection: &mut Selection,
+    state: &mut State,
+    wishes: &mut Wishes<'_>,
+) {
     let count = page.document.forms().records.len();
     if count == 0 {
         widgets::remark(ui, why_empty(page.analysis().state));
@@ -76,17 +87,21 @@ fn cards(ui: &mut Ui, page: Page<'_>, selection: &mut Selection, state: &mut Sta
     selection.reveal.editor = false;
     let focus = state.focus.take();
     let near = ui.clip_rect().y_range().expand(MARGIN);
+    let is_over = page.gauge().excess() > 0;
     let mut skipped = 0.0;
     for index in 0..count {
         let top = ui.cursor().top() + skipped;
         let is_wanted = focus == Some(index) || revealed == Some(index);
-        if !is_wanted && !near.intersects((top..=top + state.heights[index]).into()) {
+        let may_be_target = state.memory.insertion.is_some();
+        if !is_wanted && !may_be_target && !near.intersects((top..=top + state.heights[index]).into()) {
             skipped += state.heights[index];
             continue;
         }
         ui.add_space(std::mem::take(&mut skipped));
-        let mut session = Session::new(index, page.secrets, &mut state.pictures, focus == Some(index));
-        let rect = card(ui, page, index, selected == Some(index), &mut session, wishes);
+        let tidying = page.document.tidying.as_ref().filter(|tidying| tidying.record == index);
+        let setting = Setting { style, secrets: page.secrets, tidied: tidying.map(|tidying| &tidying.input), is_over };
+        let mut session = Session::new(index, setting, &mut state.memory, focus == Some(index));
+        let rect = card(ui, page, index, selected == Some(index) && style == Style::Compact, &mut session, wishes);
         let head = rect.with_max_y(top + 120.0);
         if is_wanted && !session.has_focus {
             ui.scroll_to_rect(head, None);
@@ -106,15 +121,19 @@ fn cards(ui: &mut Ui, page: Page<'_>, selection: &mut Selection, state: &mut Sta
         }
     }
     ui.add_space(skipped);
+    // The field that had the keyboard has gone, so the first one is tried next.
+    if state.memory.insertion.is_some() && state.memory.last_field.take().is_none() {
+        state.memory.insertion = None;
+    }
 }
 
 fn why_empty(state: TagState) -> &'static str {
     match state {
         TagState::Unread => "The message was not fully read, so it cannot be edited. Adding a record replaces it.",
         TagState::NoMessage | TagState::NotFormatted => {
-            "There is no NDEF message here. Look at the findings, or add a record to start one."
+            "There is no message here. Look at the findings, or add a record to start one."
         }
-        _ => "There are no records yet. Add one: a URI works on every phone.",
+        _ => "There are no records yet. Add one: a link works on every phone.",
     }
 }
 
@@ -136,8 +155,9 @@ fn card(
     let mut form = Form::clone(&records[index]);
     let palette = Palette::of(ui);
     let frame = widgets::card(ui).stroke(Stroke::new(1.0, if is_selected { palette.accent } else { palette.line }));
+    let kind = form.content.name();
     let card = Card {
-        title: format!("{}  {}", index + 1, form.content.name()),
+        title: if records.len() == 1 { kind.into() } else { format!("{}  {kind}", index + 1) },
         name: format!("record {}", index + 1),
         index,
         count: records.len(),
@@ -168,7 +188,10 @@ fn pass_on(
         wishes.act(page.edit(Edit::Rearrange(index, how)));
     }
     match session.request.take() {
-        Some(Request::File(record)) => wishes.act(Action::File(FileAction::Attach(record))),
+        Some(Request::File(record)) => wishes.act(Action::Attach(page.stamp.document.tab, record)),
+        Some(Request::Shrink(record)) => wishes.act(Action::Shrink(page.stamp.document.tab, record)),
+        Some(Request::Tidy) => wishes.act(page.edit(Edit::Tidy)),
+        Some(Request::Undo) => wishes.act(page.edit(Edit::Undo)),
         Some(Request::ToggleSecrets) => wishes.give(Command::ToggleSecrets),
         None => {}
     }

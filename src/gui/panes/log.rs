@@ -118,7 +118,11 @@ fn paint_exchange(ui: &Ui, rect: Rect, exchange: &Exchange) {
     const TIME: f32 = 84.0;
     const MARK: f32 = 18.0;
     let palette = Palette::of(ui);
-    let share = (rect.width() - TIME - MARK) / 10.0;
+    // Words get their room first. The bytes are whole in the detail.
+    let room = rect.width() - TIME - MARK;
+    let meaning_width = (room * 0.6).min(210.0);
+    let status_width = (room - meaning_width).min(if exchange.ending == Ending::Answered { 44.0 } else { 270.0 });
+    let sent_width = ((room - meaning_width - 270.0) * 0.6).clamp(0.0, 300.0);
     let mut left = rect.left();
     let mut column = |width: f32| {
         left += width;
@@ -132,11 +136,15 @@ fn paint_exchange(ui: &Ui, rect: Rect, exchange: &Exchange) {
     } else if exchange.is_retry {
         icons::paint(ui.painter(), Icon::Repeat, mark, icons::SMALL, palette.warning);
     }
-    paint_line(ui, column(share * 2.4), &meaning(exchange), theme::body(), palette.text);
-    paint_line(ui, column(share * 2.6), &exchange.sent, theme::mono(), palette.text);
-    let status_width = if exchange.ending == Ending::Answered { 0.6 } else { 3.4 };
-    paint_line(ui, column(share * status_width), &exchange.status, theme::body(), ink);
-    paint_line(ui, column(share * (5.0 - status_width)), &exchange.reply, theme::mono(), palette.faint);
+    paint_line(ui, column(meaning_width), &meaning(exchange), theme::body(), palette.text);
+    let sent = column(sent_width);
+    paint_line(ui, column(status_width), &exchange.status, theme::body(), ink);
+    let reply = column(room - meaning_width - sent_width - status_width);
+    for (place, bytes, ink) in [(sent, &exchange.sent, palette.text), (reply, &exchange.reply, palette.faint)] {
+        if place.width() > 30.0 {
+            paint_line(ui, place, bytes, theme::mono(), ink);
+        }
+    }
 }
 
 /// True if it is to be closed.

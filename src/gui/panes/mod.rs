@@ -1,6 +1,8 @@
 //! The panes of a document, side by side, or one at a time in a narrow window.
 
 mod changes;
+mod cursor;
+mod design;
 mod editor;
 mod findings;
 mod form;
@@ -17,6 +19,8 @@ use std::collections::HashMap;
 
 use eframe::egui::{self, CentralPanel, Frame, Panel, Ui, Vec2};
 
+use self::design::Runs;
+use self::form::Style;
 pub(super) use self::outlook::chip_choice;
 use self::page::{Derived, Page};
 use self::selection::Selection;
@@ -117,6 +121,22 @@ impl Looks {
         Place { name, explanation: field::explain(labels.into_iter().rev()).unwrap_or_default() }
     }
 
+    pub fn show_design(&mut self, ui: &mut Ui, desk: &Desk, wishes: &mut Wishes<'_>) {
+        self.tabs.retain(|id, _| desk.shelf.tab(*id).is_some());
+        let Some(tab) = desk.shelf.current() else { return };
+        let runs = if desk.settings().last_run_of(&tab.document).is_some() { Runs::Some } else { Runs::None };
+        let TabLook { derived, selection, editor, .. } = self.of(tab);
+        let page = Page::new(tab, derived, desk);
+        ui.push_id(tab.id, |ui| design::show(ui, page, runs, selection, editor, wishes));
+    }
+
+    /// The forms of a batch's design.
+    pub fn show_template(&mut self, ui: &mut Ui, desk: &Desk, wishes: &mut Wishes<'_>) {
+        let Some(tab) = desk.tab_in_hand() else { return };
+        let TabLook { derived, selection, editor, .. } = self.of(tab);
+        editor::cards(ui, Page::new(tab, derived, desk), Style::Wide, selection, editor, wishes);
+    }
+
     /// The header, and the forms where they have a place of their own.
     pub fn show_forms(&mut self, ui: &mut Ui, desk: &Desk, wishes: &mut Wishes<'_>) {
         self.tabs.retain(|id, _| desk.shelf.tab(*id).is_some());
@@ -191,14 +211,7 @@ impl Looks {
         let drawer = self.drawer;
         let TabLook { derived, selection, hex, tree, editor, changes } = look_of(&mut self.tabs, tab);
         let log = &mut self.log;
-        let page = Page {
-            stamp: tab.stamp(),
-            document: &tab.document,
-            derived,
-            secrets: desk.secrets,
-            numbering: desk.settings().numbering,
-            is_editable: !desk.shelf.is_being_read(tab),
-        };
+        let page = Page::new(tab, derived, desk);
         ui.take_available_space();
         ui.scope_builder(egui::UiBuilder::new().id_salt(tab.id), |ui| match pane {
             Pane::Memory => hex::show(ui, page, selection, hex, wishes),

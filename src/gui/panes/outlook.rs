@@ -1,6 +1,6 @@
 //! Under the editor: how full the chip is, and what each kind of phone will do.
 
-use eframe::egui::{self, Color32, ComboBox, Sense, Ui, WidgetInfo, vec2};
+use eframe::egui::{self, ComboBox, Sense, Ui, WidgetInfo, vec2};
 
 use super::page::Page;
 use crate::field::text;
@@ -9,7 +9,7 @@ use crate::gui::widgets;
 use crate::gui::wishes::Wishes;
 use crate::tag::chip::CHIPS;
 use crate::tag::{Chip, factory};
-use crate::workbench::document::Edit;
+use crate::workbench::document::{Edit, Gauge};
 
 const LABEL_WIDTH: f32 = 56.0;
 
@@ -27,30 +27,30 @@ pub(in crate::gui) fn chip_choice(ui: &mut Ui, chosen: &mut Option<&'static Chip
 
 pub(super) fn show(ui: &mut Ui, page: Page<'_>, wishes: &mut Wishes<'_>) {
     let palette = Palette::of(ui);
-    let gauge = page.document.gauge();
-    let amount = match gauge.capacity {
-        Some(capacity) => format!("{} of {capacity} bytes", gauge.used),
-        None => text::count(gauge.used, "byte"),
-    };
+    let gauge = page.gauge();
     let alarm = gauge.is_over.then_some(palette.error);
     ui.horizontal(|ui| {
         widgets::right_aligned(ui, |ui| {
-            ui.colored_label(alarm.unwrap_or(palette.text), amount);
+            if page.analysis().message.is_some() {
+                ui.colored_label(alarm.unwrap_or(palette.text), gauge.amount());
+            }
             widgets::left_aligned(ui, |ui| chip(ui, page, wishes));
         });
     });
-    if let Some(capacity) = gauge.capacity {
-        meter(ui, gauge.used as f32 / capacity.max(1) as f32, alarm.unwrap_or(palette.accent));
-    }
+    meter(ui, &gauge, ui.available_width());
     if let Some(advice) = gauge.advice {
         widgets::wrapped(ui, advice, alarm.unwrap_or(palette.faint));
     }
+    phone_lines(ui, page);
+}
+
+pub(super) fn phone_lines(ui: &mut Ui, page: Page<'_>) {
     let phones = &page.analysis().phones;
     widgets::described(ui, LABEL_WIDTH, "iPhone", &phones.iphone.text);
     widgets::described(ui, LABEL_WIDTH, "Android", &phones.android.text);
 }
 
-fn chip(ui: &mut Ui, page: Page<'_>, wishes: &mut Wishes<'_>) {
+pub(super) fn chip(ui: &mut Ui, page: Page<'_>, wishes: &mut Wishes<'_>) {
     let contents = page.document.contents();
     if !page.document.is_design() {
         widgets::truncated(ui, text::preview(contents.image.chip_name()));
@@ -63,8 +63,11 @@ fn chip(ui: &mut Ui, page: Page<'_>, wishes: &mut Wishes<'_>) {
     }
 }
 
-fn meter(ui: &mut Ui, share: f32, fill: Color32) {
-    let (rect, response) = ui.allocate_exact_size(vec2(ui.available_width(), 8.0), Sense::hover());
+pub(super) fn meter(ui: &mut Ui, gauge: &Gauge, width: f32) {
+    let Some(capacity) = gauge.capacity else { return };
+    let share = gauge.used as f32 / capacity.max(1) as f32;
+    let fill = if gauge.is_over { Palette::of(ui).error } else { Palette::of(ui).accent };
+    let (rect, response) = ui.allocate_exact_size(vec2(width, 8.0), Sense::hover());
     response.widget_info(|| WidgetInfo::labeled(egui::Role::ProgressIndicator, true, "Bytes used"));
     ui.painter().rect_filled(rect, 4, Palette::of(ui).line);
     ui.painter().rect_filled(rect.with_max_x(rect.left() + rect.width() * share.min(1.0)), 4, fill);

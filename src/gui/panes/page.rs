@@ -5,8 +5,8 @@ use eframe::egui::Id;
 use crate::field::{self, Field, Ranges, Role, Secrets, Severity};
 use crate::tag::verdict::Verdict;
 use crate::tag::{Analysis, Image};
-use crate::workbench::desk::{Action, Stamp, Tab, TabId};
-use crate::workbench::document::{Document, Edit};
+use crate::workbench::desk::{Action, Desk, Stamp, Tab, TabId};
+use crate::workbench::document::{Document, Edit, Gauge, Room};
 use crate::workbench::settings::Numbering;
 
 /// What is worked out at most once for each state of a document.
@@ -55,9 +55,27 @@ pub(super) struct Page<'a> {
     pub secrets: Secrets,
     pub numbering: Numbering,
     pub is_editable: bool,
+    /// What the tag on the reader offers.
+    pub room: Option<&'a Room>,
 }
 
 impl<'a> Page<'a> {
+    pub fn new(tab: &'a Tab, derived: &'a Derived, desk: &'a Desk) -> Self {
+        Self {
+            stamp: tab.stamp(),
+            document: &tab.document,
+            derived,
+            secrets: desk.secrets,
+            numbering: desk.settings().numbering,
+            is_editable: !desk.shelf.is_being_read(tab),
+            room: desk.reader.room(),
+        }
+    }
+
+    pub fn gauge(&self) -> Gauge {
+        self.document.gauge(self.room)
+    }
+
     pub fn image(&self) -> &'a Image {
         self.document.image()
     }

@@ -207,6 +207,7 @@ fn a_batch_runs_over_demo_tags_without_a_click_for_each() {
     window.click("Choose a table…");
     window.enter(table.to_str().unwrap());
     window.see("2 rows of");
+    window.click("Overwrite tags");
     window.click("Start");
     window.see("Put a tag on the reader.");
     for (tag, signal) in

@@ -117,7 +117,7 @@ fn the_console_sends_a_read_at_once_and_a_write_only_with_consent_and_a_backup()
 fn a_paste_goes_over_the_selection_or_says_why_not() {
     let home = home();
     let mut window = with_link(&home);
-    window.click("Pages in decimal");
+    window.click("Decimal numbers");
     window.type_at_page(10, "");
     window.harness.event(Event::Paste("0xDE, 0xAD\n".into()));
     window.harness.run_steps(3);

@@ -216,6 +216,7 @@ fn a_mistake_in_an_id_or_in_a_posters_part_is_among_the_findings() {
     assert!(window.shows("To correct: ") && !window.shows("nothing is wrong"));
 
     window.command("new smart poster");
+    window.click("Inspect");
     window.fill("Address", "https://a.io");
     window.fill("Text", "Menu");
     window.see("nothing is wrong");

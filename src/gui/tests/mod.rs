@@ -1,3 +1,4 @@
+mod designing;
 mod everyday;
 mod inspecting;
 mod mishaps;

@@ -46,6 +46,10 @@ impl Data {
         }
     }
 
+    pub fn is_picture(&self) -> bool {
+        matches!(self, Self::File(bytes) if image::format(bytes).is_some())
+    }
+
     pub fn to_text(&self) -> Option<Self> {
         let bytes = self.typeable()?;
         let text = text::as_text(&bytes)?;

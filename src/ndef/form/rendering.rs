@@ -1,12 +1,34 @@
 //! What forms come to, kept record by record so that a keystroke redoes only one.
 
-use super::{Form, Forms};
+use super::{Form, Forms, Input};
 use crate::ndef::message;
+
+/// What is wrong with an input.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Mistake {
+    /// `Record 2 › Address`.
+    place: String,
+    pub problem: String,
+    /// It has only not been filled in yet.
+    pub is_omission: bool,
+}
+
+impl Mistake {
+    pub(super) fn in_input(input: &Input<'_>) -> Option<Self> {
+        Some(Self { problem: input.problem.clone()?, place: input.label.to_string(), is_omission: input.is_blank() })
+    }
+}
+
+impl std::fmt::Display for Mistake {
+    fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        write!(out, "{}: {}", self.place, self.problem)
+    }
+}
 
 #[derive(Clone, Debug)]
 struct Rendered {
     bytes: Vec<u8>,
-    problems: Vec<String>,
+    problems: Vec<Mistake>,
 }
 
 impl Rendered {
@@ -39,11 +61,12 @@ impl Rendering {
     }
 
     /// The mistakes in the forms that were edited, each with its record and input.
-    pub fn problems(&self) -> Vec<String> {
+    pub fn problems(&self) -> Vec<Mistake> {
         let mut problems = Vec::new();
         for (index, record) in self.records.iter().enumerate() {
             for problem in &record.problems {
-                problems.push(format!("Record {} › {problem}", index + 1));
+                let place = format!("Record {} › {}", index + 1, problem.place);
+                problems.push(Mistake { place, ..problem.clone() });
             }
         }
         problems

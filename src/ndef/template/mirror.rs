@@ -18,6 +18,11 @@ pub(crate) fn mirrored(message: &[u8]) -> Option<Mirrored> {
     Mirror::ALL.into_iter().find_map(|mirror| make_room(message, mirror))
 }
 
+/// A message's length once room has been made in it.
+pub(crate) fn size_on_tag(message: &[u8]) -> usize {
+    mirrored(message).map_or(message.len(), |mirrored| mirrored.message.len())
+}
+
 fn make_room(message: &[u8], mirror: Mirror) -> Option<Mirrored> {
     let filled = replace_in_message(message, mirror.placeholder(), mirror.filler(), 0)?;
     // Lengths may change form around the filler, so its place is found by trying another of the same size.

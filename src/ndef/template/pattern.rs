@@ -1,64 +1,38 @@
 //! One text with placeholders, and the escaping that a value needs where it lands.
 
+use super::{Rules, Value, link};
+use crate::ndef::form::tidy;
 use crate::ndef::placeholder::{self, Mirror, Piece};
-use crate::ndef::types::{json, uri, vcard};
-
-const SCHEMES_WITH_RECIPIENT: [&str; 3] = ["tel:", "sms:", "mailto:"];
+use crate::ndef::types::{json, vcard};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Escape {
     None,
     Uri,
-    /// The number or mailbox of a URI, in which `+` and `@` mean what they say.
-    Recipient,
     Vcard,
     Json,
-}
-
-impl Escape {
-    fn push(self, out: &mut String, value: &str) {
-        match self {
-            Self::None => out.push_str(value),
-            Self::Uri => out.extend(uri::percent_encode(value)),
-            Self::Recipient => {
-                let encoded = uri::percent_encode(value).to_string();
-                out.push_str(&encoded.replace("%2B", "+").replace("%40", "@"));
-            }
-            Self::Vcard => out.push_str(&vcard::escape(value)),
-            Self::Json => out.push_str(&json::escape(value)),
-        }
-    }
 }
 
 #[derive(Clone, Debug)]
 enum Segment {
     Literal(String),
-    Value {
-        /// Into the template's names.
-        index: usize,
-        escape: Escape,
-    },
+    /// An index into the template's names.
+    Value(usize),
 }
 
 #[derive(Clone, Debug)]
 pub(super) struct Pattern {
     segments: Vec<Segment>,
+    escape: Escape,
 }
 
 impl Pattern {
     /// Adds the placeholders of `text` to `names`, unless they are there.
-    pub fn new(text: &str, mut escape: Escape, names: &mut Vec<String>) -> Self {
-        // A value that is the whole address brings its own scheme and slashes.
-        if escape == Escape::Uri && placeholder::is_one_piece(text) {
-            escape = Escape::None;
-        }
-        let recipient_end = if escape == Escape::Uri { recipient_end(text) } else { 0 };
-
+    pub fn new(text: &str, escape: Escape, names: &mut Vec<String>) -> Self {
         let mut segments = Vec::new();
-        let mut position = 0;
         let mut open_doubles: usize = 0;
         for piece in placeholder::pieces(text) {
-            let segment = match piece {
+            segments.push(match piece {
                 Piece::Doubled("{{") => {
                     open_doubles += 1;
                     Segment::Literal("{".into())
@@ -70,41 +44,46 @@ impl Pattern {
                     Segment::Literal("}".into())
                 }
                 Piece::Placeholder(braced) if !is_mirror(braced) => {
-                    let name = braced[1..braced.len() - 1].trim();
-                    let index = find_or_add(names, name);
-                    let escape = if position < recipient_end { Escape::Recipient } else { escape };
-                    Segment::Value { index, escape }
+                    Segment::Value(find_or_add(names, braced[1..braced.len() - 1].trim()))
                 }
                 Piece::Literal(literal) | Piece::Placeholder(literal) => Segment::Literal(literal.into()),
-            };
-            segments.push(segment);
-            position += piece.source().len();
+            });
         }
-        Self { segments }
+        Self { segments, escape }
     }
 
-    pub fn fill(&self, values: &[&str]) -> String {
+    pub fn fill(&self, values: &[Value<'_>], rules: Rules) -> String {
+        let is_link = self.escape == Escape::Uri && rules == Rules::Current;
         let mut out = String::new();
-        for segment in &self.segments {
-            match segment {
-                Segment::Literal(literal) => out.push_str(literal),
-                Segment::Value { index, escape } => {
-                    let value = values.get(*index).copied().unwrap_or_default();
-                    escape.push(&mut out, value);
+        for (position, segment) in self.segments.iter().enumerate() {
+            let value = match segment {
+                Segment::Value(index) => values.get(*index).copied().unwrap_or_default(),
+                Segment::Literal(literal) if is_link => {
+                    link::push_literal(&mut out, literal);
+                    continue;
                 }
+                Segment::Literal(literal) => {
+                    out.push_str(literal);
+                    continue;
+                }
+            };
+            match self.escape {
+                Escape::Uri if is_link => link::push(&mut out, value, self.literal_at(position + 1)),
+                Escape::Uri if self.segments.len() > 1 => link::push_as_first_release(&mut out, value.text),
+                Escape::Uri | Escape::None => out.push_str(value.text),
+                Escape::Vcard if rules == Rules::Current && out.ends_with("\nURL:") => {
+                    out.push_str(&tidy::link(value.as_link()));
+                }
+                Escape::Vcard => out.push_str(&vcard::escape(value.text)),
+                Escape::Json => out.push_str(&json::escape(value.text)),
             }
         }
         out
     }
-}
 
-/// Where the number or mailbox of an address ends; 0 if it has none.
-fn recipient_end(address: &str) -> usize {
-    let has_recipient = SCHEMES_WITH_RECIPIENT.iter().any(|scheme| address.starts_with(scheme));
-    if !has_recipient {
-        return 0;
+    fn literal_at(&self, position: usize) -> &str {
+        if let Some(Segment::Literal(literal)) = self.segments.get(position) { literal } else { "" }
     }
-    address.find('?').unwrap_or(address.len())
 }
 
 fn is_mirror(braced: &str) -> bool {

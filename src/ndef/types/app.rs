@@ -2,7 +2,7 @@
 
 use super::Payload;
 use crate::field::{Code, Role, View, text};
-use crate::ndef::form::{Editable, Input};
+use crate::ndef::form::{Editable, Input, tidy};
 use crate::ndef::{Decoder, Record, Tnf, placeholder};
 
 const TYPE: &str = "android.com:pkg";
@@ -50,6 +50,10 @@ impl Editable for App {
 
     fn inputs(&mut self) -> Vec<Input<'_>> {
         let problem = problem(&self.0);
-        vec![Input::line("Package", &mut self.0, "com.example.app").checked(problem)]
+        vec![
+            Input::line("Package", &mut self.0, "com.example.app, or its Play Store link")
+                .checked(problem)
+                .tidied_by(tidy::package),
+        ]
     }
 }

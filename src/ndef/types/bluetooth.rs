@@ -23,6 +23,7 @@ const CLASSIC_HEAD: usize = CLASSIC_LENGTH_WIDTH + ADDRESS_LENGTH;
 const RANDOM_ADDRESS: u8 = 0x01;
 const PUBLIC_ADDRESS: u8 = 0x00;
 const PERIPHERAL_ROLE: u8 = 0x00;
+const CENTRAL_ROLE: u8 = 0x01;
 const LONGEST_NAME: usize = 248;
 /// A structure's one length byte counts its type too.
 const LONGEST_VALUE: usize = 254;
@@ -67,6 +68,19 @@ fn radio(record: &Record) -> Option<Radio> {
 
 pub(crate) fn is_pairing(record: &Record) -> bool {
     radio(record).is_some()
+}
+
+/// Why Android drops a record of pairing data, if it does.
+pub(crate) fn dropped_on_android(record: &Record) -> Option<&'static str> {
+    if radio(record)? == Radio::Classic {
+        return None;
+    }
+    let structures = parse_structures(&record.payload)?;
+    let value = |kind| structures.iter().find(|structure| structure.kind == kind).map(|structure| &structure.value[..]);
+    if value(LE_ROLE) == Some(&[CENTRAL_ROLE]) {
+        return Some("the Bluetooth LE device has the central role only");
+    }
+    value(LE_ADDRESS).is_none().then_some("the Bluetooth LE data has no device address")
 }
 
 fn address_text(bytes: &[u8]) -> String {

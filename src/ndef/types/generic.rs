@@ -2,7 +2,7 @@
 
 use super::Payload;
 use crate::field::{Role, View, text};
-use crate::ndef::form::{Choice, Control, Data, Editable, Input};
+use crate::ndef::form::{Choice, Control, Data, Editable, Input, tidy};
 use crate::ndef::type_name::type_problem;
 use crate::ndef::{Record, Tnf};
 
@@ -29,6 +29,18 @@ pub(crate) struct Mime {
     pub data: Data,
 }
 
+impl Mime {
+    /// Takes the type that a file's content shows, unless that says less than the one that has been typed.
+    pub fn take_type(&mut self, found: &str) {
+        let is_vague = matches!(found, "text/plain" | "application/octet-stream" | "application/json");
+        let is_own =
+            self.media_type.contains("/vnd.") || self.media_type.contains("/x-") || self.media_type.contains('+');
+        if !(is_vague && is_own) {
+            self.media_type = found.into();
+        }
+    }
+}
+
 impl Editable for Mime {
     fn read(record: &Record) -> Option<Self> {
         Some(Self { media_type: type_name(record, Tnf::Media)?, data: Data::new(&record.payload) })
@@ -41,7 +53,7 @@ impl Editable for Mime {
     fn inputs(&mut self) -> Vec<Input<'_>> {
         let problem = type_problem(Tnf::Media, self.media_type.as_bytes());
         vec![
-            Input::line("Media type", &mut self.media_type, "text/plain").checked(problem),
+            Input::line("Media type", &mut self.media_type, "text/plain").checked(problem).tidied_by(tidy::line),
             Input::data("Data", &mut self.data),
         ]
     }
@@ -69,7 +81,7 @@ impl Editable for External {
             problem = Some("Use lower case, or Android apps will miss the record.");
         }
         vec![
-            Input::line("Type", &mut self.name, "example.com:item").checked(problem),
+            Input::line("Type", &mut self.name, "example.com:item").checked(problem).tidied_by(tidy::line),
             Input::data("Data", &mut self.data),
         ]
     }

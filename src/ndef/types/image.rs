@@ -5,15 +5,14 @@ use crate::field::{Role, View, text};
 use crate::ndef::Record;
 
 pub(crate) struct Format {
-    pub media_type: &'static str,
     name: &'static str,
     magic: &'static [u8],
 }
 
 const FORMATS: [Format; 3] = [
-    Format { media_type: "image/png", name: "PNG", magic: b"\x89PNG\r\n\x1a\n" },
-    Format { media_type: "image/jpeg", name: "JPEG", magic: b"\xff\xd8\xff" },
-    Format { media_type: "image/gif", name: "GIF", magic: b"GIF8" },
+    Format { name: "PNG", magic: b"\x89PNG\r\n\x1a\n" },
+    Format { name: "JPEG", magic: b"\xff\xd8\xff" },
+    Format { name: "GIF", magic: b"GIF8" },
 ];
 
 pub(crate) fn format(bytes: &[u8]) -> Option<&'static Format> {

@@ -122,7 +122,7 @@ impl Poster {
             ("Icon", Content::Mime(Mime { media_type: "image/png".into(), data: Data::File([].into()) })),
             ("Target size", Content::TargetSize(TargetSize("0".into()))),
             ("Target type", Content::TargetType(TargetType("text/html".into()))),
-            ("URI", Content::Uri(Uri("https://".into()))),
+            ("Link", Content::Uri(Uri("https://".into()))),
         ]
     }
 
@@ -141,7 +141,7 @@ impl Poster {
         let records: Vec<_> = self.parts.records.iter().map(|form| form.content.record()).collect();
         let addresses = records.iter().filter(|record| is_uri(record)).count();
         if addresses != 1 {
-            return Some("A Smart Poster needs exactly one URI.".into());
+            return Some("A Smart Poster needs exactly one link.".into());
         }
         let mut seen = HashSet::new();
         for what in records.iter().filter_map(only_once) {

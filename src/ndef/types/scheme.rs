@@ -1,11 +1,10 @@
 //! Forms for the URIs that people think of as something else: a call, an SMS, an e-mail, a place.
 
 use super::uri;
-use crate::ndef::form::{Control, Editable, Input};
+use super::uri::dead::{self, MOST_LATITUDE, MOST_LONGITUDE};
+use crate::ndef::form::tidy::{self, Place, Tidied};
+use crate::ndef::form::{Control, Editable, Input, tidy_all};
 use crate::ndef::{Record, placeholder};
-
-const MOST_LATITUDE: f64 = 90.0;
-const MOST_LONGITUDE: f64 = 180.0;
 
 /// Reads a URI of one scheme into a form, provided that the form writes the same URI again.
 fn read_exactly<T: Editable>(record: &Record, scheme: &str, parse: impl FnOnce(&str, &str) -> Option<T>) -> Option<T> {
@@ -37,7 +36,7 @@ fn query(parameters: &[(&str, &str)]) -> String {
 }
 
 /// People type numbers with spaces, which a URI cannot hold.
-fn dialled(number: &str) -> String {
+pub(crate) fn dialled(number: &str) -> String {
     placeholder::map_literals(number, |literal| literal.replace(' ', "").replace('#', "%23"))
 }
 
@@ -46,34 +45,32 @@ pub(super) fn number_problem(number: &str) -> Option<&'static str> {
     let has_digit = neutral.contains(|c: char| c.is_ascii_digit());
     let can_be_dialled = neutral.chars().all(|c| c.is_ascii_digit() || "+-.() *#,;%".contains(c));
     if has_digit && can_be_dialled {
-        return None;
+        return dead::dead_end(&format!("tel:{}", dialled(number))).map(|end| end.why);
     }
     Some("Enter digits, best with the country code: +1 555 0100.")
 }
 
 pub(super) fn email_problem(address: &str) -> Option<&'static str> {
-    if placeholder::any(address) || is_mailbox(address.trim()) {
+    if placeholder::any(address) || address.split(',').all(|one| dead::is_mailbox(one.trim())) {
         return None;
     }
     Some("Enter an address such as name@example.com.")
-}
-
-fn is_mailbox(address: &str) -> bool {
-    let Some((user, host)) = address.split_once('@') else { return false };
-    !user.is_empty() && !host.is_empty() && !address.contains(' ')
 }
 
 fn degrees_problem(typed: &str, limit: f64) -> Option<String> {
     let neutral = placeholder::neutral(typed);
     match neutral.trim().parse::<f64>() {
         Ok(degrees) if degrees.abs() <= limit => None,
-        _ => Some(format!("Enter degrees from -{limit} to {limit}, with a decimal point.")),
+        _ if tidy::has_own_scheme(typed) => {
+            Some("That link has no coordinates. Open it, and copy the long one.".into())
+        }
+        _ => Some(format!("Enter degrees from -{limit} to {limit}, or paste a map link.")),
     }
 }
 
 fn number_input(number: &mut String) -> Input<'_> {
     let problem = number_problem(number);
-    Input::line("Number", number, "+1 555 0100").checked(problem)
+    Input::line("Number", number, "+1 555 0100").checked(problem).tidied_by(tidy::number)
 }
 
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -141,13 +138,13 @@ impl Editable for Email {
         // RFC 6068 wants CRLF between the lines of a body.
         let body = self.body.replace('\n', "\r\n");
         let query = query(&[("subject", &self.subject), ("body", &body)]);
-        uri::record(&format!("mailto:{}{query}", self.to.trim()))
+        uri::record(&format!("mailto:{}{query}", self.to.trim().replace(", ", ",")))
     }
 
     fn inputs(&mut self) -> Vec<Input<'_>> {
         let problem = email_problem(&self.to);
         vec![
-            Input::line("To", &mut self.to, "name@example.com").checked(problem),
+            Input::line("To", &mut self.to, "name@example.com").checked(problem).tidied_by(tidy::mailbox),
             Input::line("Subject", &mut self.subject, "optional"),
             Input::new("Message", Control::Lines(&mut self.body)),
         ]
@@ -180,8 +177,18 @@ impl Editable for Location {
         let latitude_problem = degrees_problem(&self.latitude, MOST_LATITUDE);
         let longitude_problem = degrees_problem(&self.longitude, MOST_LONGITUDE);
         vec![
-            Input::line("Latitude", &mut self.latitude, "48.8584").checked(latitude_problem),
-            Input::line("Longitude", &mut self.longitude, "2.2945").checked(longitude_problem),
+            Input::line("Latitude", &mut self.latitude, "48.8584").checked(latitude_problem).tidied_by(tidy::degrees),
+            Input::line("Longitude", &mut self.longitude, "2.2945").checked(longitude_problem).tidied_by(tidy::degrees),
         ]
+    }
+
+    fn tidy(&mut self) -> Option<Tidied> {
+        for (label, typed) in [("Latitude", self.latitude.clone()), ("Longitude", self.longitude.clone())] {
+            if let Some(Place { latitude, longitude }) = tidy::place(&typed) {
+                *self = Self { latitude, longitude };
+                return Some(Tidied { label: label.into(), was: typed });
+            }
+        }
+        tidy_all(self.inputs())
     }
 }

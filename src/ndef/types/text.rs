@@ -5,7 +5,7 @@ use std::borrow::Cow;
 use super::Payload;
 use crate::field::{Code, Field, Fix, Role, View, text};
 use crate::ndef::bounds::TERMINATOR;
-use crate::ndef::form::{Control, Editable, Input, choice};
+use crate::ndef::form::{Control, Editable, Input, choice, tidy};
 use crate::ndef::{Decoder, Record, Tnf};
 
 const UTF16: u8 = 0x80;
@@ -231,9 +231,9 @@ impl Editable for Text {
     fn inputs(&mut self) -> Vec<Input<'_>> {
         let problem = language_problem(self.language.as_bytes());
         vec![
-            Input::new("Text", Control::Lines(&mut self.text)),
-            Input::line("Language", &mut self.language, "en").checked(problem),
-            Input::new("Encoding", Control::Choice(&mut self.encoding)),
+            Input::new("Text", Control::Lines(&mut self.text)).tidied_by(tidy::ends),
+            Input::line("Language", &mut self.language, "en").checked(problem).tidied_by(tidy::line),
+            Input::new("Encoding", Control::Choice(&mut self.encoding)).technical(),
         ]
     }
 }

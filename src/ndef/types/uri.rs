@@ -1,12 +1,14 @@
 //! The URI record: a prefix code, then the rest of the address.
 
+pub(crate) mod dead;
+
 use std::borrow::Cow;
 
 use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, PercentEncode};
 
 use super::{Payload, text::check_utf8};
 use crate::field::{Code, Fix, Role, View, text};
-use crate::ndef::form::{Editable, Input};
+use crate::ndef::form::{Editable, Input, tidy};
 use crate::ndef::{Decoder, Record, Tnf, placeholder};
 
 #[rustfmt::skip]
@@ -17,6 +19,9 @@ pub(crate) const PREFIXES: [&str; 36] = [
     "btspp://", "btl2cap://", "btgoep://", "tcpobex://", "irdaobex://", "file://", "urn:epc:id:", "urn:epc:tag:",
     "urn:epc:pat:", "urn:epc:raw:", "urn:epc:", "urn:nfc:",
 ];
+
+/// What a new link starts as, and what a link without a scheme gets.
+pub(crate) const PREFILLED: &str = "https://";
 
 /// Everything but RFC 3986's unreserved characters.
 const ESCAPED: &AsciiSet = &NON_ALPHANUMERIC.remove(b'-').remove(b'.').remove(b'_').remove(b'~');
@@ -82,15 +87,15 @@ fn problem(address: &str) -> Option<&'static str> {
         return problem(&filled);
     }
     if address.is_empty() {
-        return Some("The address is empty.");
+        return Some("The link is empty.");
     }
-    let Some(scheme) = scheme(address) else { return Some("The address needs a scheme such as https://.") };
+    let Some(scheme) = scheme(address) else { return Some("The link needs https:// or the like in front.") };
     let after_scheme = &address[scheme.len()..];
     if matches!(after_scheme, ":" | "://" | "://www.") {
-        return Some("Nothing follows the scheme.");
+        return Some("The link needs an address, such as example.com.");
     }
     if address.contains(' ') {
-        return Some("An address may not hold a space; write %20 for one.");
+        return Some("A link may not hold a space; write %20 for one.");
     }
     None
 }
@@ -162,6 +167,14 @@ fn check(address: &str, prefix: &str, bytes: View<'_>, decoder: &mut Decoder<'_>
         report_malformed(address, problem, bytes, decoder);
         return;
     }
+    if let Some(end) = dead::dead_end(address) {
+        let repair = end.meant.map(|meant| (use_instead(&meant), address_fix(&meant, decoder)));
+        let finding = decoder.report(Code::UriDead, rest, end.why);
+        if let Some((label, fix)) = repair {
+            finding.offer(label, fix);
+        }
+        return;
+    }
     if has_placeholder(tail) {
         let text = "The address has a placeholder. A batch fills in a column's name, and the chip a mirror's.";
         decoder.report(Code::UriPlaceholder, rest, text);
@@ -180,12 +193,22 @@ fn report_malformed(address: &str, problem: &str, bytes: View<'_>, decoder: &mut
     if has_scheme && trimmed != address {
         let fix = address_fix(trimmed, decoder);
         decoder.report(Code::UriMalformed, bytes, problem).offer("Remove the spaces around it", fix);
-    } else if !has_scheme && address.starts_with("www.") {
-        let fix = address_fix(&format!("https://{address}"), decoder);
+    } else if let Some(meant) = dead::dead_end(trimmed).and_then(|end| end.meant) {
+        let fix = address_fix(&meant, decoder);
+        decoder.report(Code::UriMalformed, bytes, problem).offer(use_instead(&meant), fix);
+    } else if tidy::lacks_only_scheme(trimmed) {
+        let fix = address_fix(&format!("{PREFILLED}{trimmed}"), decoder);
         decoder.report(Code::UriMalformed, bytes, problem).offer("Put https:// in front", fix);
     } else {
         decoder.report(Code::UriMalformed, bytes, problem);
     }
+}
+
+/// A repair's label. It names the site alone, since what follows may be long, or secret.
+fn use_instead(meant: &str) -> String {
+    const LONGEST: usize = 40;
+    let site = url::Url::parse(meant).ok().and_then(|url| Some(format!("{}://{}", url.scheme(), url.host_str()?)));
+    format!("Use {}", text::visible(&text::shorten(site.as_deref().unwrap_or(meant), LONGEST)))
 }
 
 /// The fix that gives the record in hand another address.
@@ -218,7 +241,7 @@ impl Editable for Uri {
 
     fn inputs(&mut self) -> Vec<Input<'_>> {
         let problem = typing_problem(&self.0);
-        vec![Input::line("Address", &mut self.0, "https://example.com").checked(problem)]
+        vec![Input::line("Address", &mut self.0, "https://example.com").checked(problem).tidied_by(tidy::link)]
     }
 }
 
@@ -227,10 +250,5 @@ fn typing_problem(address: &str) -> Option<String> {
     if address.contains(text::is_hidden) {
         return Some(format!("It holds invisible characters: {}", text::preview(address)));
     }
-    if let Some((_, after_scheme)) = address.split_once("://")
-        && is_web(after_scheme)
-    {
-        return Some("The scheme is there twice.".into());
-    }
-    problem(address).map(String::from)
+    problem(address).or_else(|| Some(dead::dead_end(address)?.why)).map(String::from)
 }

@@ -1,5 +1,6 @@
 //! A contact as a vCard: lines of `NAME;PARAMETER:value`.
 
+mod card;
 mod contact;
 
 pub(crate) use contact::Contact;

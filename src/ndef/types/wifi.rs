@@ -78,7 +78,6 @@ pub(crate) enum Flaw {
     NoCredential,
     AttributeOverrun,
     NoName,
-    NoAuthentication,
     UnknownAuthentication,
     KeyTooLong,
     OpenWithKey,
@@ -92,7 +91,6 @@ impl Flaw {
             Self::NoCredential => "it has no whole Credential attribute",
             Self::AttributeOverrun => "an attribute runs past its end",
             Self::NoName => "it has no network name",
-            Self::NoAuthentication => "it has no authentication type",
             Self::UnknownAuthentication => "its authentication type is none that Android knows",
             Self::KeyTooLong => "its key is longer than 64 bytes",
             Self::OpenWithKey => "the network is open, yet has a key",
@@ -114,8 +112,10 @@ pub(crate) fn on_android(record: &Record) -> Result<String, Flaw> {
     let credential = outer.get(CREDENTIAL).ok_or(Flaw::NoCredential)?;
     let credential = Attributes::exact(credential).ok_or(Flaw::AttributeOverrun)?;
     let ssid = credential.get(SSID).ok_or(Flaw::NoName)?;
-    let authentication = credential.get(AUTHENTICATION).ok_or(Flaw::NoAuthentication)?;
-    let security = Security::read(authentication).ok_or(Flaw::UnknownAuthentication)?;
+    let security = match credential.get(AUTHENTICATION) {
+        Some(authentication) => Security::read(authentication).ok_or(Flaw::UnknownAuthentication)?,
+        None => Security::Open,
+    };
     let key = credential.get(KEY).unwrap_or_default();
     if key.len() > LONGEST_KEY {
         return Err(Flaw::KeyTooLong);
@@ -245,8 +245,8 @@ impl Wifi {
     }
 
     /// What an access point would not accept, although Android passes it on.
-    pub fn problems(&self) -> (Option<&'static str>, Option<&'static str>) {
-        (self.name_problem(), self.key_problem())
+    pub fn problem(&self) -> Option<&'static str> {
+        self.name_problem().or(self.key_problem())
     }
 
     fn name_problem(&self) -> Option<&'static str> {
@@ -306,10 +306,14 @@ impl Editable for Wifi {
     fn inputs(&mut self) -> Vec<Input<'_>> {
         let name_problem = self.name_problem();
         let key_problem = self.key_problem();
+        // Such a space may belong to the name or the key, so it is never dropped unasked.
+        let name_doubt =
+            (self.ssid.trim() != self.ssid).then_some("The name starts or ends with a space. Is that meant?");
+        let key_doubt = (self.key.trim() != self.key).then_some("The key starts or ends with a space. Is that meant?");
         vec![
-            Input::line("Network name", &mut self.ssid, "").checked(name_problem),
+            Input::line("Network name", &mut self.ssid, "").checked(name_problem).doubted(name_doubt),
             Input::new("Security", Control::Choice(&mut self.security)),
-            Input::new("Key", Control::Secret(&mut self.key)).checked(key_problem),
+            Input::new("Key", Control::Secret(&mut self.key)).checked(key_problem).doubted(key_doubt),
         ]
     }
 }

@@ -8,7 +8,7 @@ use crate::ndef::tests::link;
 use crate::reader::faulty::Scene;
 use crate::tag::plan::Password;
 use crate::tag::tests::{Dice, patched};
-use crate::workbench::batch::{Batch, Outcome, Run, RunOptions};
+use crate::workbench::batch::{Batch, Outcome, Run, RunOptions, Series};
 
 #[derive(Clone, Copy, Debug)]
 pub(super) enum Spoil {
@@ -84,11 +84,11 @@ impl Case {
 
     fn serve_row(&self, reader: &Faulty) -> Result<(), Failure> {
         let folder = tempfile::tempdir().unwrap();
-        let batch = Batch::new(&link("tel:{row}"), None).unwrap();
+        let batch = Batch::new(&link("tel:{row}"), None, Series::default()).unwrap();
         let consents = if self.tag.layout == Layout::Type2 { vec![Consent::Lock] } else { Vec::new() };
         let options = RunOptions { consents, ..Default::default() };
         let run = Run::start(Arc::new(batch), &folder.path().join("log.csv"), options).unwrap();
-        match reader.run(&Credentials::default(), |session| run.serve(session))? {
+        match reader.run(&Credentials::default(), |session| run.serve(session))?.outcome {
             Outcome::Failed(_, failure) => return Err(failure),
             outcome => assert_eq!((outcome, run.status().written), (Outcome::Written(0), 1)),
         }

@@ -53,6 +53,11 @@ pub(crate) struct Reading {
 }
 
 impl Reading {
+    /// One that was kept on disk.
+    pub fn recalled(image: Image, time: jiff::Timestamp, reader: String, failure: Option<Failure>) -> Self {
+        Self { image, time, reader, duration: Duration::ZERO, apdus: 0, failure }
+    }
+
     /// Reads all that the session has not read already. The job began at `start`.
     pub fn take(session: &mut Session<'_>, reader: &str, start: Instant) -> Self {
         let failure = match session.read(Scope::Everything) {

@@ -102,10 +102,6 @@ fn advise_on_message(plan: &mut Plan, message: &[u8]) {
         plan.consents.push(Consent::Faulty);
         plan.cautions.push(error.text.clone());
     }
-    if alone.count(Code::UriPlaceholder) > 0 {
-        plan.cautions
-            .push("The address has a placeholder, which is written as it stands. A batch would fill it in.".into());
-    }
 }
 
 fn advise_on_tag(plan: &mut Plan, before: &Analysis) {

@@ -129,19 +129,13 @@ impl Verdict {
             State::NoMessage => {
                 Self::new(Grade::Empty, "Phones do nothing: it has no message where they look for one.")
             }
-            State::Empty if is_locked(analysis) => {
+            State::Empty if analysis.is_locked() => {
                 Self::new(Grade::Faulty, "Phones do nothing: it is empty, and locked.")
             }
             State::Empty => Self::new(Grade::Empty, "Phones do nothing yet: it is formatted, and ready to be written."),
             State::Message => of_sound_message(analysis),
         }
     }
-}
-
-/// Whether the message can never be replaced.
-fn is_locked(analysis: &Analysis) -> bool {
-    let start = analysis.slot.as_ref().and_then(|slot| slot.ranges.start());
-    analysis.read_only || start.is_some_and(|start| analysis.locked.contains(start))
 }
 
 /// A finding's first sentence, to follow a colon.
@@ -165,6 +159,7 @@ fn of_finding(analysis: &Analysis, finding: &Finding) -> Verdict {
         _ if finding.code.is_beside_the_message() || analysis.state == State::Unread => {
             (if is_error { Grade::Faulty } else { Grade::Doubtful }, "Something is wrong with the tag")
         }
+        (Reaction::DeadEnd, _) | (_, Reaction::DeadEnd) => (Grade::Faulty, "It leads nowhere"),
         (Reaction::Opens(_), _) if is_error => (Grade::Faulty, "Phones open the wrong link"),
         (android, iphone) if !acts(android) && !acts(iphone) => (Grade::Faulty, "Phones ignore it"),
         (Reaction::Nothing, _) => (Grade::Faulty, "Android ignores it"),
@@ -208,7 +203,7 @@ fn of_sound_message(analysis: &Analysis) -> Verdict {
     let deed = |reaction: &Reaction| match reaction {
         Reaction::Opens(address) => Some(format!("open {address}")),
         Reaction::Acts(deed) => Some(deed.clone()),
-        Reaction::NeedsApp | Reaction::Nothing | Reaction::Unknown => None,
+        Reaction::NeedsApp | Reaction::DeadEnd | Reaction::Nothing | Reaction::Unknown => None,
     };
     let has_sectors = matches!(analysis.protection, Protection::Sectors { .. });
     let outcome = match (deed(&analysis.phones.android.reaction), deed(&analysis.phones.iphone.reaction)) {
@@ -219,7 +214,7 @@ fn of_sound_message(analysis: &Analysis) -> Verdict {
         (None, Some(iphone)) => format!("iPhones {iphone}; an Android phone may need an app"),
         (None, None) => "the message is sound, and is for an app to read".into(),
     };
-    if is_locked(analysis) {
+    if analysis.is_locked() {
         let how = if analysis.locked.is_empty() { "read-only" } else { "locked for good" };
         Verdict::new(Grade::Locked, format!("It works, and is {how}: {outcome}."))
     } else {

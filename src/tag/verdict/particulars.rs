@@ -1,6 +1,6 @@
 //! What stands under a verdict: the room, the locks, the password and the maker's signature.
 
-use super::{Coverage, is_locked};
+use super::Coverage;
 use crate::field::text;
 use crate::tag::{Analysis, Guard, Image, Protection};
 
@@ -11,14 +11,13 @@ pub(crate) fn particulars(image: &Image, analysis: &Analysis, coverage: Coverage
         Some(false) => Some("signature not NXP's".into()),
         None => None,
     };
-    let phrases = [room(image, analysis), locks(image, analysis), protection(analysis, coverage), originality];
+    let phrases = [room(analysis), locks(image, analysis), protection(analysis, coverage), originality];
     phrases.into_iter().flatten().collect()
 }
 
-fn room(image: &Image, analysis: &Analysis) -> Option<String> {
+fn room(analysis: &Analysis) -> Option<String> {
     let used = analysis.message.as_ref()?.len();
-    let capacity = analysis.slot.as_ref().and_then(|slot| slot.capacity()).filter(|_| !image.is_fragment());
-    Some(match capacity {
+    Some(match analysis.capacity {
         Some(capacity) => format!("{used} of {capacity} bytes"),
         None => text::count(used, "byte"),
     })
@@ -30,7 +29,7 @@ fn locks(image: &Image, analysis: &Analysis) -> Option<String> {
     }
     let slot = analysis.slot.as_ref().map(|slot| &slot.ranges);
     let lock_bytes = analysis.guarded_by(Guard::Lock).below(image.memory.len());
-    let phrase = if is_locked(analysis) {
+    let phrase = if analysis.is_locked() {
         if analysis.locked.is_empty() { "marked read-only" } else { "locked" }
     } else if slot.is_some_and(|slot| !slot.within(&analysis.locked).is_empty()) {
         "partly locked"

@@ -94,3 +94,15 @@ fn no_error_comes_of_bytes_that_were_not_read() {
         }
     }
 }
+
+#[test]
+fn a_classic_whose_second_directory_was_not_read_has_no_known_room() {
+    let mut image = crate::tag::tests::altered("Classic 4K", 0, "");
+    assert_eq!(Analysis::of(&image).capacity, Some(3356));
+    for offset in 192..image.memory.len() {
+        image.memory.set(offset, None);
+    }
+    let analysis = Analysis::of(&image);
+    assert_eq!(analysis.capacity, None);
+    assert!(analysis.tree.iter().any(|field| field.label == "MAD2" && field.value == "not fully read"));
+}

@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, HashMap, HashSet};
 use std::path::PathBuf;
 
 use super::BatchError;
-use super::log::{Entry, Log, Verdict};
+use super::log::{Entry, Log, Remarks, Verdict};
 use crate::field::text;
 use crate::reader::Failure;
 
@@ -15,6 +15,8 @@ pub(crate) enum Outcome {
     /// The row is not used up. If the tag may hold it, it waits for that tag.
     Failed(usize, Failure),
     AlreadyDone(usize),
+    /// It holds something else, which the run is not to overwrite.
+    Occupied,
     /// The run is paused, or has no row for this tag.
     LeftAlone,
 }
@@ -23,6 +25,8 @@ pub(crate) enum Outcome {
 pub(crate) struct Served {
     pub uid: String,
     pub outcome: Outcome,
+    /// What the tag was given or, if it is occupied, what it holds.
+    pub content: String,
 }
 
 /// A row that a tag may already hold.
@@ -62,6 +66,8 @@ pub(super) struct Ledger {
     first_free: usize,
     /// Tags that have had their one try at the password.
     pub rejecting: HashSet<Vec<u8>>,
+    /// Tags that the run has been at, so that whatever they hold is its own.
+    pub handled: HashSet<Vec<u8>>,
     order_written: Vec<usize>,
     pub is_paused: bool,
     pub last: Option<Served>,
@@ -76,6 +82,7 @@ impl Ledger {
             row_of_tag: HashMap::new(),
             first_free: 0,
             rejecting: HashSet::new(),
+            handled: HashSet::new(),
             order_written: Vec::new(),
             is_paused: false,
             last: None,
@@ -86,6 +93,7 @@ impl Ledger {
         if entry.verdict == Verdict::Failed {
             return;
         }
+        self.handled.insert(entry.uid.clone());
         if let Some(earlier) = self.rows.remove(&entry.row) {
             self.row_of_tag.remove(&earlier.uid);
             self.order_written.retain(|row| *row != entry.row);
@@ -105,8 +113,8 @@ impl Ledger {
         }
     }
 
-    pub fn record(&mut self, entry: Entry, detail: &str) -> Result<(), BatchError> {
-        self.log.append(&entry, detail)?;
+    pub fn record(&mut self, entry: Entry, remarks: Remarks<'_>) -> Result<(), BatchError> {
+        self.log.append(&entry, remarks)?;
         self.apply(entry);
         Ok(())
     }

@@ -1,5 +1,6 @@
 //! A run's log: a CSV that is on disk after each tag, and from which a run resumes.
 
+use std::collections::HashSet;
 use std::fs::File;
 use std::io::{self, Read, Seek, SeekFrom, Write};
 use std::path::{Path, PathBuf};
@@ -11,7 +12,9 @@ use crate::file::table::inert;
 use crate::workbench::clock;
 
 /// The header is the format's version: a log with other columns is refused.
-const HEADER: [&str; 6] = ["row", "uid", "time", "result", "detail", "check"];
+const HEADER: [&str; 7] = ["row", "uid", "time", "result", "detail", "check", "content"];
+/// A log of version 1 lacks the last, and goes on without it.
+const FIRST_COLUMNS: usize = 6;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Verdict {
@@ -62,13 +65,16 @@ pub(super) fn fingerprint(message: &[u8]) -> String {
 
 struct Parsed<'a> {
     entries: Vec<Entry>,
+    columns: usize,
     /// The bytes that they fill. A power cut can leave half of a last line after those.
     whole: &'a [u8],
 }
 
 fn parse(bytes: &[u8]) -> Result<Parsed<'_>, String> {
     let mut reader = csv::ReaderBuilder::new().flexible(true).from_reader(bytes);
-    if !bytes.is_empty() && !reader.headers().is_ok_and(|header| header.iter().eq(HEADER)) {
+    let header: Vec<_> = reader.headers().map(|header| header.iter().collect()).unwrap_or_default();
+    let columns = if bytes.is_empty() { HEADER.len() } else { header.len() };
+    if !bytes.is_empty() && header != HEADER && header != HEADER[..FIRST_COLUMNS] {
         return Err("it is not a batch log of this version. Choose another name".into());
     }
     let mut entries = Vec::new();
@@ -83,9 +89,30 @@ fn parse(bytes: &[u8]) -> Result<Parsed<'_>, String> {
             let line = position.line();
             return Err(format!("line {line} is damaged, perhaps by a spreadsheet. Correct or delete that line"));
         }
-        return Ok(Parsed { entries, whole });
+        return Ok(Parsed { entries, columns, whole });
     }
-    Ok(Parsed { entries, whole: bytes })
+    Ok(Parsed { entries, columns, whole: bytes })
+}
+
+/// The rows that a log gives as written. One that cannot be read has none, and says why when a run opens it.
+pub(crate) fn written_rows(path: &Path) -> HashSet<usize> {
+    let bytes = disk::read(path).unwrap_or_default();
+    let mut rows = HashSet::new();
+    for entry in parse(&bytes).map(|parsed| parsed.entries).unwrap_or_default() {
+        match entry.verdict {
+            Verdict::Written => _ = rows.insert(entry.row),
+            Verdict::Failed => {}
+            Verdict::Skipped | Verdict::Redo | Verdict::Unconfirmed => _ = rows.remove(&entry.row),
+        }
+    }
+    rows
+}
+
+/// What a line says to people.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Remarks<'a> {
+    pub detail: &'a str,
+    pub content: &'a str,
 }
 
 #[derive(Debug)]
@@ -93,6 +120,7 @@ pub(super) struct Log {
     pub path: PathBuf,
     file: File,
     entries: usize,
+    columns: usize,
 }
 
 impl Log {
@@ -104,11 +132,11 @@ impl Log {
         file.try_lock().map_err(|_| fail("another run, or a spreadsheet, has it open. Close that first".into()))?;
         let mut bytes = Vec::new();
         file.read_to_end(&mut bytes).map_err(|error| fail(error.to_string()))?;
-        let Parsed { mut entries, whole } = parse(&bytes).map_err(fail)?;
-        let mut log = Self { path: path.into(), file, entries: entries.len() };
+        let Parsed { mut entries, columns, whole } = parse(&bytes).map_err(fail)?;
+        let mut log = Self { path: path.into(), file, entries: entries.len(), columns };
         log.continue_after(whole).map_err(|error| fail(error.to_string()))?;
         if let Some(entry) = log.read_intent() {
-            log.append(&entry, "The run stopped while this tag was being written.")?;
+            log.append(&entry, Remarks { detail: "The run stopped while this tag was being written.", content: "" })?;
             entries.push(entry);
         }
         Ok((log, entries))
@@ -121,19 +149,21 @@ impl Log {
         match whole.last() {
             None => self.write(HEADER.map(String::from)),
             Some(b'\n') => Ok(()),
+            // A quote that a power cut left open would swallow the lines after it.
+            Some(_) if whole.iter().filter(|byte| **byte == b'"').count() % 2 == 1 => self.file.write_all(b"\"\n"),
             Some(_) => self.file.write_all(b"\n"),
         }
     }
 
     fn write(&mut self, cells: [String; HEADER.len()]) -> io::Result<()> {
         let mut line = csv::Writer::from_writer(Vec::new());
-        line.write_record(cells.map(|cell| inert(&cell)))?;
+        line.write_record(cells.iter().take(self.columns).map(|cell| inert(cell)))?;
         line.flush()?;
         self.file.write_all(line.get_ref())?;
         self.file.sync_data()
     }
 
-    pub fn append(&mut self, entry: &Entry, detail: &str) -> Result<(), BatchError> {
+    pub fn append(&mut self, entry: &Entry, remarks: Remarks<'_>) -> Result<(), BatchError> {
         let time = clock::universal(jiff::Timestamp::now());
         let verdict = text::name_of(&VERDICTS, entry.verdict).unwrap_or_default();
         let cells = [
@@ -141,8 +171,9 @@ impl Log {
             text::hex_with(&entry.uid, ""),
             time,
             verdict.into(),
-            detail.into(),
+            remarks.detail.into(),
             entry.check.clone(),
+            remarks.content.into(),
         ];
         self.write(cells).map_err(|error| BatchError::Log(self.path.clone(), error.to_string()))?;
         self.entries += 1;

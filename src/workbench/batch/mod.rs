@@ -1,25 +1,28 @@
-//! One template and a table: rendering and checking every row before the first tag.
+//! One template, filled in from a table or a series of numbers, for many tags.
 
+mod check;
 mod ledger;
 mod log;
 mod run;
+mod setup;
 #[cfg(test)]
 mod tests;
 
 use std::collections::HashSet;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
+pub(crate) use check::Check;
 pub(crate) use ledger::{Outcome, Served, Status, Unconfirmed};
+pub(crate) use log::written_rows;
 pub(crate) use run::{Run, RunOptions};
+pub(crate) use setup::{PastRun, Series, TableFile};
 
-use crate::field::{Code, Findings, Severity, View, text};
+use crate::field::{Findings, View, text};
 use crate::file::table::{Table, is_same_name};
 use crate::file::{FileError, disk};
-use crate::ndef::form::Editable;
-use crate::ndef::template::{self, Template};
-use crate::ndef::types::wifi::Wifi;
-use crate::ndef::{self, Message};
-use crate::tag::{Chip, factory};
+use crate::ndef;
+use crate::ndef::template::{Rules, Template, Value};
 
 /// Holds the place of a tag's UID, at the commonest length, until there is a tag.
 const STAND_IN_UID: [u8; 7] = [0; 7];
@@ -52,21 +55,31 @@ fn header(found: Option<&[String]>) -> String {
     }
 }
 
+/// Where a placeholder gets its value.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-enum Value {
-    Column,
-    Uid,
-    Row,
+enum Source {
+    Column(usize),
+    /// Until there is a tag, the table's own column of that name stands in.
+    Uid {
+        column: Option<usize>,
+    },
+    Row {
+        digits: Option<usize>,
+    },
 }
 
-impl Value {
-    fn named(name: &str) -> Self {
+impl Source {
+    fn named(name: &str, table: Option<&Table>) -> Option<Self> {
+        let column = table.and_then(|table| table.column(name));
+        let padding = name.split_once(':').filter(|(word, _)| is_same_name("row", word));
         if is_same_name("uid", name) {
-            Self::Uid
+            Some(Self::Uid { column })
         } else if is_same_name("row", name) {
-            Self::Row
+            Some(Self::Row { digits: None })
+        } else if let Some(digits) = padding.and_then(|(_, digits)| digits.trim().parse().ok()) {
+            Some(column.map_or(Self::Row { digits: Some(digits) }, Self::Column))
         } else {
-            Self::Column
+            column.map(Self::Column)
         }
     }
 }
@@ -74,98 +87,88 @@ impl Value {
 #[derive(Clone, Debug)]
 pub(crate) struct Batch {
     template: Template,
-    /// Where each of the template's names gets its value.
-    values: Vec<Value>,
-    table: Option<Table>,
+    /// One for each of the template's names.
+    sources: Vec<Source>,
+    table: Option<Arc<Table>>,
+    series: Series,
     pub assumptions: Vec<String>,
 }
 
-/// Every row's size, and the rows that must not be written. Rows count from 0 here, and from 1 for people.
-#[derive(Clone, Debug, Default)]
-pub(crate) struct Check {
-    pub sizes: Vec<usize>,
-    pub problems: Vec<RowProblem>,
-}
-
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub(crate) struct RowProblem {
-    pub row: usize,
-    pub text: String,
-}
-
-impl Check {
-    /// `500 rows of 31 to 58 bytes. It fits on NTAG213, …`
-    pub fn summary(&self) -> String {
-        let least = self.sizes.iter().copied().min().unwrap_or(0);
-        let most = self.sizes.iter().copied().max().unwrap_or(0);
-        let sizes = if least == most { most.to_string() } else { format!("{least} to {most}") };
-        format!("{} of {sizes} bytes. {}", text::count(self.sizes.len(), "row"), factory::chips_that_fit(most))
-    }
-
-    pub fn problem(&self, row: usize) -> Option<&str> {
-        let index = self.problems.binary_search_by_key(&row, |problem| problem.row).ok()?;
-        Some(&self.problems[index].text)
-    }
-}
-
 impl Batch {
-    pub fn new(message: &[u8], table: Option<&[u8]>) -> Result<Self, BatchError> {
+    pub fn new(message: &[u8], table: Option<Arc<Table>>, series: Series) -> Result<Self, BatchError> {
         let template = Template::new(message);
-        let table = table.map(|bytes| Table::read(bytes, template.names())).transpose()?;
         let mut assumptions = table.as_ref().map(|table| table.assumptions.clone()).unwrap_or_default();
-        let values: Vec<_> = template.names().iter().map(|name| Value::named(name)).collect();
+        let mut sources = Vec::new();
         let mut missing = Vec::new();
-        for (index, name) in template.names().iter().enumerate() {
-            match (values[index], table.as_ref().filter(|table| table.found[index])) {
-                (Value::Column, None) => missing.push(name.clone()),
-                (Value::Column, Some(table)) => assumptions.extend(empty_cells(table, index, name)),
-                (Value::Row, Some(_)) => assumptions.push(
-                    "{row} is the row's number, not the column of that name. Rename the column to use it.".into(),
-                ),
-                _ => {}
+        for name in template.names() {
+            let Some(source) = Source::named(name, table.as_deref()) else {
+                missing.push(name.clone());
+                continue;
+            };
+            sources.push(source);
+            if let Some(table) = &table {
+                assumptions.extend(remarks_on(table, source, name));
             }
         }
         if !missing.is_empty() {
-            return Err(BatchError::MissingColumns { missing, found: table.map(|table| table.header) });
+            return Err(BatchError::MissingColumns { missing, found: table.map(|table| table.header.clone()) });
         }
         if table.as_ref().is_some_and(|table| table.len() == 0) {
             return Err(BatchError::NoRows);
         }
-        Ok(Self { template, values, table, assumptions })
-    }
-
-    /// `None` where the table has no column for the template's name with this number.
-    fn cell(&self, row: usize, name: usize) -> Option<&str> {
-        let table = self.table.as_ref().filter(|table| table.found[name])?;
-        Some(table.cell(row, name))
+        Ok(Self { template, sources, table, series, assumptions })
     }
 
     /// `None` with no table, where the same design goes onto every tag.
     pub fn rows(&self) -> Option<usize> {
-        self.table.as_ref().map(Table::len)
+        self.table.as_ref().map(|table| table.len())
+    }
+
+    pub fn has_placeholders(&self) -> bool {
+        !self.sources.is_empty()
+    }
+
+    fn uses_uid(&self) -> bool {
+        self.sources.iter().any(|source| matches!(source, Source::Uid { .. }))
+    }
+
+    pub fn counts_rows(&self) -> bool {
+        self.sources.iter().any(|source| matches!(source, Source::Row { .. }))
     }
 
     /// With no `uid`, the table's own uid column or a stand-in takes its place.
     pub fn render(&self, row: usize, uid: Option<&[u8]>) -> Vec<u8> {
-        let number = (row + 1).to_string();
-        let tag = text::hex_with(uid.unwrap_or(&STAND_IN_UID), "");
+        self.render_by(Rules::Current, row, uid)
+    }
+
+    fn render_by(&self, rules: Rules, row: usize, uid: Option<&[u8]>) -> Vec<u8> {
+        let own_text = |source: &Source| match source {
+            Source::Row { digits } => self.series.number(row, *digits),
+            Source::Uid { .. } => text::hex_with(uid.unwrap_or(&STAND_IN_UID), ""),
+            Source::Column(_) => String::new(),
+        };
+        let own_texts: Vec<_> = self.sources.iter().map(own_text).collect();
         let mut values = Vec::new();
-        for (index, value) in self.values.iter().enumerate() {
-            values.push(match value {
-                Value::Row => number.as_str(),
-                Value::Uid if uid.is_some() => tag.as_str(),
-                Value::Uid | Value::Column => self.cell(row, index).unwrap_or(&tag),
+        for (source, own_text) in self.sources.iter().zip(&own_texts) {
+            let column = match *source {
+                Source::Column(column) => Some(column),
+                Source::Uid { column } if uid.is_none() => column,
+                Source::Uid { .. } | Source::Row { .. } => None,
+            };
+            values.push(match (&self.table, column, rules) {
+                (Some(table), Some(column), Rules::FirstRelease) => Value::plain(table.untrimmed_cell(row, column)),
+                (Some(table), Some(column), _) => {
+                    Value { text: table.cell(row, column), target: table.target(row, column) }
+                }
+                _ => Value::plain(own_text),
             });
         }
-        self.template.fill(&values)
+        self.template.fill(&values, rules)
     }
 
     /// What a row's message says, in one line.
     pub fn preview(&self, row: usize) -> String {
-        let message = self.render(row, None);
-        let (_, decoded) = ndef::decode(View::whole(&message), &mut Findings::default());
-        let summaries: Vec<_> = decoded.entries.iter().map(|entry| entry.summary.as_str()).collect();
-        summaries.join("; ")
+        in_words(&self.render(row, None))
     }
 
     /// `row 7 (line 9)`.
@@ -176,20 +179,6 @@ impl Batch {
         }
     }
 
-    pub fn check(&self, chip: Option<&'static Chip>) -> Check {
-        let mut check = Check::default();
-        for row in 0..self.rows().unwrap_or(1) {
-            let message = self.render(row, None);
-            let size = template::mirrored(&message).map_or(message.len(), |mirrored| mirrored.message.len());
-            let flaw = self.table.as_ref().and_then(|table| table.flaw(row)).map(String::from);
-            check.sizes.push(size);
-            if let Some(text) = flaw.or_else(|| misfit(size, chip?)).or_else(|| problem(&message)) {
-                check.problems.push(RowProblem { row, text });
-            }
-        }
-        check
-    }
-
     /// Saves a `.ndef` for each of `rows`, named so that they sort in row order.
     pub fn save_all(
         &self,
@@ -197,8 +186,7 @@ impl Batch {
         rows: impl Iterator<Item = usize> + Clone,
         total: usize,
     ) -> Result<(), BatchError> {
-        let lacks_uid = |(index, value): (usize, &Value)| *value == Value::Uid && self.cell(0, index).is_none();
-        if self.values.iter().enumerate().any(lacks_uid) {
+        if self.sources.contains(&Source::Uid { column: None }) {
             return Err(BatchError::NeedsTag);
         }
         std::fs::create_dir_all(folder).map_err(|source| FileError::Write { path: folder.into(), source })?;
@@ -222,39 +210,34 @@ fn row_files(folder: &Path) -> Vec<String> {
     entries.flatten().filter_map(|entry| entry.file_name().into_string().ok()).filter(is_row).collect()
 }
 
-fn misfit(size: usize, chip: &'static Chip) -> Option<String> {
-    let capacity = factory::capacity(chip);
-    (size > capacity).then(|| format!("It has {size} bytes, but {} holds {capacity}.", chip.name))
+/// A message in one line, without its secrets.
+fn in_words(message: &[u8]) -> String {
+    let (_, decoded) = ndef::decode(View::whole(message), &mut Findings::default());
+    let summaries: Vec<_> = decoded.entries.iter().map(|entry| entry.summary.as_str()).collect();
+    summaries.join("; ")
 }
 
-fn empty_cells(table: &Table, column: usize, name: &str) -> Option<String> {
-    let is_empty = |row: &usize| table.cell(*row, column).trim().is_empty();
-    let rows: Vec<_> = (0..table.len()).filter(is_empty).map(|row| row + 1).collect();
-    if rows.is_empty() {
-        return None;
-    }
-    Some(format!("{{{name}}} is empty in {}.", text::shorten(&text::numbered("row", rows), 60)))
-}
-
-/// What a row's values have done to the message that would make its tag useless.
-fn problem(message: &[u8]) -> Option<String> {
-    let mut findings = Findings::default();
-    let (_, Message { entries, .. }) = ndef::decode(View::whole(message), &mut findings);
-    let is_fatal = |code: Code| {
-        code.severity() == Severity::Error
-            || matches!(
-                code,
-                Code::UriMalformed
-                    | Code::UriHiddenCharacter
-                    | Code::UriPrefixDoubled
-                    | Code::WifiDropped
-                    | Code::AppPackage
-                    | Code::PayloadMalformed
-            )
+/// What a person should know about the column that a placeholder names.
+fn remarks_on(table: &Table, source: Source, name: &str) -> Vec<String> {
+    let Source::Column(column) = source else {
+        let is_hidden = source == Source::Row { digits: None } && table.column(name).is_some();
+        let remark = "{row} is the row's number, not the column of that name. Rename the column to use it.";
+        return Vec::from_iter(is_hidden.then(|| remark.into()));
     };
-    if let Some(finding) = findings.0.into_iter().find(|finding| is_fatal(finding.code)) {
-        return Some(finding.text);
-    }
-    let mut networks = entries.iter().filter_map(|entry| Wifi::read(&entry.record));
-    networks.find_map(|wifi| wifi.problems().0.or(wifi.problems().1)).map(Into::into)
+    let rows_where = |is_meant: &dyn Fn(usize) -> bool| {
+        let rows: Vec<_> = (0..table.len()).filter(|row| is_meant(*row)).map(|row| row + 1).collect();
+        (!rows.is_empty()).then(|| text::shorten(&text::numbered("row", rows), 60).into_owned())
+    };
+    // Typing over a link in a spreadsheet leaves its old target in place.
+    let misleads = |row| {
+        let shown = table.cell(row, column).trim_end_matches('/');
+        shown.starts_with("http")
+            && table.target(row, column).is_some_and(|target| target.trim_end_matches('/') != shown)
+    };
+    let empty =
+        rows_where(&|row| table.cell(row, column).is_empty()).map(|rows| format!("{{{name}}} is empty in {rows}."));
+    let misleading = rows_where(&misleads).map(|rows| {
+        format!("{{{name}}} shows one link and leads to another in {rows}. A link gets the one it leads to.")
+    });
+    empty.into_iter().chain(misleading).collect()
 }

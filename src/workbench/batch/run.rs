@@ -4,9 +4,11 @@ use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use super::ledger::{Ledger, Outcome, Served, Status};
-use super::log::{Entry, Log, Verdict, fingerprint};
-use super::{Batch, BatchError};
+use super::log::{Entry, Log, Remarks, Verdict, fingerprint};
+use super::{Batch, BatchError, in_words};
 use crate::field::text;
+use crate::ndef::Tnf;
+use crate::ndef::template::Rules;
 use crate::reader::{Failure, Session};
 use crate::tag::plan::{Consent, Job, Plan, WriteOptions};
 use crate::tag::{Analysis, State};
@@ -17,8 +19,8 @@ use crate::workbench::write::Order;
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct RunOptions {
-    /// How many tags a run with no table makes; it goes on until stopped without one.
-    pub count: Option<usize>,
+    /// Leave a tag alone if it holds anything.
+    pub only_empty: bool,
     /// With [`Consent::Lock`], each tag is locked once it is written.
     pub consents: Vec<Consent>,
     /// Rows that are left out, being invalid or by request.
@@ -42,6 +44,12 @@ fn is_tags_fault(failure: &Failure) -> bool {
     matches!(failure.cause(), Failure::Rejected(_) | Failure::Mismatch(_))
 }
 
+/// Phones erase a tag by writing one Empty record.
+fn holds_nothing(analysis: &Analysis) -> bool {
+    let is_erased = matches!(&analysis.records.entries[..], [only] if only.record.tnf == Tnf::Empty);
+    is_erased || matches!(analysis.state, State::Empty | State::Blank)
+}
+
 /// Clones share the run: one serves tags on the worker thread while another shows it.
 #[derive(Clone, Debug)]
 pub(crate) struct Run {
@@ -62,7 +70,7 @@ impl Run {
     /// Starts a run, or resumes the one in the log.
     pub fn start(batch: Arc<Batch>, log: &Path, options: RunOptions) -> Result<Self, BatchError> {
         let (opened, entries) = Log::open(log)?;
-        let mut ledger = Ledger::new(opened, batch.rows().or(options.count));
+        let mut ledger = Ledger::new(opened, batch.rows().or(batch.series.count));
         for entry in entries {
             ledger.apply(entry);
         }
@@ -86,12 +94,26 @@ impl Run {
         Ok(run)
     }
 
-    fn first_changed_row(&self) -> Option<usize> {
-        let is_changed = |entry: &&Entry| {
+    /// The rows that the log says are on tags, and that `rules` would fill in otherwise.
+    fn rows_unlike(&self, rules: Rules) -> Vec<usize> {
+        let is_unlike = |entry: &&Entry| {
             let counts = entry.verdict != Verdict::Skipped && !self.options.redone.contains(&entry.row);
-            counts && entry.check != fingerprint(&self.batch.render(entry.row, None))
+            counts && entry.check != fingerprint(&self.batch.render_by(rules, entry.row, None))
         };
-        self.ledger().rows.values().find(is_changed).map(|entry| entry.row)
+        self.ledger().rows.values().filter(is_unlike).map(|entry| entry.row).collect()
+    }
+
+    fn first_changed_row(&self) -> Option<usize> {
+        let unlike_first_release = self.rows_unlike(Rules::FirstRelease);
+        self.rows_unlike(Rules::Current).into_iter().find(|row| unlike_first_release.binary_search(row).is_ok())
+    }
+
+    /// Names the rows that release 0.1 wrote, and that are now filled in better.
+    pub fn caution(&self) -> Option<String> {
+        let rows = self.rows_unlike(Rules::Current);
+        let listed = text::numbered("row", rows.iter().map(|row| row + 1));
+        let advice = "with spaces or escapes that are now left out. Check those tags, and redo any that do not work";
+        (!rows.is_empty()).then(|| format!("An older Tagscope wrote {} {advice}.", text::shorten(&listed, 60)))
     }
 
     fn ledger(&self) -> MutexGuard<'_, Ledger> {
@@ -116,7 +138,7 @@ impl Run {
         if ledger.rows.get(&row).is_some_and(|entry| entry.verdict == Verdict::Written) {
             return Ok(());
         }
-        ledger.record(self.entry(row, &[], Verdict::Skipped), "")
+        ledger.record(self.entry(row, &[], Verdict::Skipped), Remarks::default())
     }
 
     /// Frees a row, and the tag that it is on.
@@ -124,12 +146,12 @@ impl Run {
         let mut ledger = self.ledger();
         let Some(uid) = ledger.rows.get(&row).map(|entry| entry.uid.clone()) else { return Ok(()) };
         ledger.last = None;
-        ledger.record(self.entry(row, &uid, Verdict::Redo), "")
+        ledger.record(self.entry(row, &uid, Verdict::Redo), Remarks::default())
     }
 
     /// Deals with the tag on the reader. An error is one that the caller may get past by trying again, or that
     /// must stop the run because it cannot be logged.
-    pub fn serve(&self, session: &mut Session<'_>) -> Result<Outcome, Failure> {
+    pub fn serve(&self, session: &mut Session<'_>) -> Result<Served, Failure> {
         let uid = session.uid().to_vec();
         // A tag that was shown twice would take two rows.
         if uid.is_empty() {
@@ -139,18 +161,30 @@ impl Run {
             session.withhold_password();
         }
         let row = self.ledger().row_for(&uid);
+        let mut content = row.as_ref().map(|row| in_words(&self.batch.render(*row, Some(&uid)))).unwrap_or_default();
         let outcome = match row {
-            Ok(row) => self.write_and_log(session, row, &uid)?,
+            Ok(row) => self.write_and_log(session, row, &uid, &content)?,
             Err(outcome) => outcome,
         };
-        self.ledger().last = Some(Served { uid: text::hex_with(&uid, ":"), outcome: outcome.clone() });
-        Ok(outcome)
+        if outcome == Outcome::Occupied {
+            content = Analysis::of(session.image()).summary().join("; ");
+        }
+        let served = Served { uid: text::hex_with(&uid, ":"), outcome, content };
+        self.ledger().last = Some(served.clone());
+        Ok(served)
     }
 
-    fn write_and_log(&self, session: &mut Session<'_>, row: usize, uid: &[u8]) -> Result<Outcome, Failure> {
+    fn write_and_log(
+        &self,
+        session: &mut Session<'_>,
+        row: usize,
+        uid: &[u8],
+        content: &str,
+    ) -> Result<Outcome, Failure> {
         let mut reach = Reach::Nothing;
         let failure = self.write(session, row, uid, &mut reach).err();
         let verdict = match (&failure, reach) {
+            (None, Reach::Nothing) => return Ok(Outcome::Occupied),
             (None, _) => Verdict::Written,
             (Some(_), Reach::Nothing) => Verdict::Failed,
             (Some(failure), Reach::LastStep) if is_tags_fault(failure) => Verdict::Failed,
@@ -162,7 +196,8 @@ impl Run {
             ledger.rejecting.insert(uid.to_vec());
         }
         let detail = failure.as_ref().map(ToString::to_string).unwrap_or_default();
-        if let Err(error) = ledger.record(self.entry(row, uid, verdict), &detail) {
+        let content = if verdict == Verdict::Failed { "" } else { content };
+        if let Err(error) = ledger.record(self.entry(row, uid, verdict), Remarks { detail: &detail, content }) {
             ledger.is_paused = true;
             return Err(Failure::Unrecorded(format!("{error} The run is paused.")));
         }
@@ -174,17 +209,21 @@ impl Run {
         self.ledger().log.intend(&intent).map_err(|error| Failure::Unrecorded(error.to_string()))
     }
 
+    /// Succeeds with nothing reached where the tag is to be left as it is.
     fn write(&self, session: &mut Session<'_>, row: usize, uid: &[u8], reach: &mut Reach) -> Result<(), Failure> {
         let consents = &self.options.consents;
         let mut lock = consents.contains(&Consent::Lock).then(|| Order::new(Job::Lock, consents.clone(), None));
         // Nobody reads a plan here, so a mirror from the tag's earlier life is switched off rather than pointed out.
         let job = Job::Write(self.batch.render(row, Some(uid)), WriteOptions { wipe: false, stop_mirror: true });
         let plan = session.plan(&job)?;
+        let holds_nothing = holds_nothing(&Analysis::of(session.image())) || plan.creates_application;
+        if self.options.only_empty && !holds_nothing && !plan.is_empty() && !self.ledger().handled.contains(uid) {
+            return Ok(());
+        }
         if let Some(lock) = &lock {
             lock.check_consent(&Plan::new(&plan.target, &Job::Lock)?)?;
         }
         // Backing up hundreds of empty tags would push the backups that matter out of the history.
-        let holds_nothing = matches!(Analysis::of(session.image()).state, State::Empty | State::Blank);
         let backups = if holds_nothing { None } else { self.options.backups.clone() };
         Order::new(job, consents.clone(), backups).carry_out(session, &plan, &mut || {
             self.intend(row, uid)?;

@@ -2,8 +2,9 @@ use std::fs;
 use std::path::Path;
 use std::sync::Arc;
 
-use super::{Batch, BatchError, Outcome, Run, RunOptions};
-use crate::file::table::inert;
+use super::{Batch, BatchError, Check, Outcome, Run, RunOptions, Series, written_rows};
+use crate::file::table::{Choices, Table, inert};
+use crate::ndef::template::Template;
 use crate::ndef::tests::link;
 use crate::reader::Credentials;
 use crate::reader::demo::tags;
@@ -15,7 +16,8 @@ use crate::tag::{Analysis, Chip, Image};
 const TABLE: &str = "id\n11\n22\n33\n";
 
 fn batch(template: &str, table: &str) -> Result<Batch, BatchError> {
-    Batch::new(&link(template), Some(table.as_bytes()))
+    let table = Table::read(table.as_bytes(), Template::new(&link(template)).names(), &Choices::default())?;
+    Batch::new(&link(template), Some(Arc::new(table)), Series::default())
 }
 
 fn start(log: &Path, table: &str, options: RunOptions) -> Result<Run, BatchError> {
@@ -37,7 +39,7 @@ fn desk() -> (Faulty, tempfile::TempDir) {
 
 fn serve(run: &Run, reader: &Faulty, tag: usize) -> Outcome {
     reader.demo.place(Some(tag));
-    reader.run(&Credentials::default(), |session| run.serve(session)).unwrap()
+    reader.run(&Credentials::default(), |session| run.serve(session)).unwrap().outcome
 }
 
 fn holds(reader: &Faulty, tag: usize) -> Vec<u8> {
@@ -46,12 +48,19 @@ fn holds(reader: &Faulty, tag: usize) -> Vec<u8> {
 
 #[test]
 fn values_are_escaped_for_where_they_land() {
-    let table = "who,site,phone\na b&c,https://b.io/?q=1,+44 20\n";
+    let table = "who,site,phone,bare,town,lat\n a b&c ,https://b.io/?q=1,+44 (0)20,www.b.io/x/,köln,\"1,5\"\n";
     for (template, expected) in [
         ("https://a.io/{Who}/{row}/{uid}", "https://a.io/a%20b%26c/1/04AB"),
         ("{site}", "https://b.io/?q=1"),
         ("https://a.io/{{who}}", "https://a.io/{who}"),
-        ("tel:{phone}", "tel:+44%2020"),
+        ("tel:{phone}", "tel:+4420"),
+        ("https://{site}", "https://b.io/?q=1"),
+        ("http://{site}?from=tag", "https://b.io/?q=1&from=tag"),
+        ("{bare}", "https://www.b.io/x/"),
+        ("https://www.{bare}/{row:03}", "https://www.b.io/x/001"),
+        ("https://{town}.b.io/{town}", "https://köln.b.io/k%C3%B6ln"),
+        ("https://a.io/?to={site}", "https://a.io/?to=https%3A%2F%2Fb.io%2F%3Fq%3D1"),
+        ("geo:{lat},2", "geo:1.5,2"),
     ] {
         assert_eq!(batch(template, table).unwrap().render(0, Some(&[4, 0xab])), link(expected), "{template}");
     }
@@ -60,7 +69,7 @@ fn values_are_escaped_for_where_they_land() {
 #[test]
 fn every_bad_row_and_missing_column_is_named_before_the_first_tag() {
     let table = format!("site\nhttps://a.io\nhttps://a.io/{}\nno address\n", "x".repeat(200));
-    let check = batch("{site}", &table).unwrap().check(Chip::named("NTAG213"));
+    let check = Check::of(&batch("{site}", &table).unwrap(), Chip::named("NTAG213"));
     assert_eq!(check.problems.iter().map(|problem| problem.row).collect::<Vec<_>>(), [1, 2]);
     assert!(check.problems[0].text.contains("NTAG213 holds"));
     assert!(batch("tel:{desk}", TABLE).unwrap_err().to_string().contains("{desk}, but the table's columns are id"));
@@ -105,7 +114,10 @@ fn a_tag_lifted_at_any_apdu_never_shares_its_row() {
             }
             None
         });
-        if reader.run(&Credentials::default(), |session| run.serve(session)) == Ok(Outcome::Written(0)) {
+        if reader
+            .run(&Credentials::default(), |session| run.serve(session))
+            .is_ok_and(|served| served.outcome == Outcome::Written(0))
+        {
             assert!(lift > 5);
             break;
         }
@@ -182,4 +194,71 @@ fn a_mirror_from_a_tags_earlier_life_does_not_spoil_its_row() {
 #[test]
 fn no_cell_of_a_log_runs_as_a_formula() {
     assert_eq!(["=1+1", " @x", "a;=1", "written"].map(inert), ["'=1+1", "' @x", "a;'=1", "written"]);
+}
+
+#[test]
+fn a_dead_row_is_refused_and_a_repeated_one_pointed_out() {
+    let check = Check::of(&batch("https://{site}", "site\na.io\n\"a,io\"\nhttps://a.io \n").unwrap(), None);
+    assert!(check.problem(1).unwrap().contains("comma") && check.problems.len() == 1);
+    assert_eq!(check.repetition().unwrap(), "Row 3 would give the same tag as an earlier row.");
+}
+
+#[test]
+fn serial_numbers_have_a_start_a_count_and_padding() {
+    let series = Series { start: 99, count: Some(2), digits: 3 };
+    let batch = Batch::new(&link("https://a.io/{row}/{row:05}"), None, series).unwrap();
+    assert_eq!([0, 1].map(|row| batch.preview(row)), ["https://a.io/099/00099", "https://a.io/100/00100"]);
+    assert_eq!(Check::of(&batch, None).sizes.len(), 2);
+}
+
+#[test]
+fn a_run_for_empty_tags_overwrites_only_its_own() {
+    let (reader, folder) = desk();
+    let log = folder.path().join("log.csv");
+    let run = start(&log, TABLE, RunOptions { only_empty: true, ..RunOptions::default() }).unwrap();
+    let used = reader.demo.add(tags::tag(Chip::named("NTAG213").unwrap(), 9, Some(&link("tel:1"))));
+    assert_eq!((serve(&run, &reader, used), holds(&reader, used)), (Outcome::Occupied, link("tel:1")));
+    assert_eq!(run.status().last.unwrap().content, "URI: tel:1");
+    assert_eq!([0, 1].map(|tag| serve(&run, &reader, tag)), [Outcome::Written(0), Outcome::Written(1)]);
+    run.redo(0).unwrap();
+    run.redo(1).unwrap();
+    assert_eq!(serve(&run, &reader, 1), Outcome::Written(0));
+    assert_eq!(written_rows(&log), [0].into());
+}
+
+#[test]
+fn the_log_says_what_was_written_but_no_key() {
+    use crate::ndef::types::wifi::Security;
+    let (reader, folder) = desk();
+    let message =
+        crate::ndef::join([link("https://a.io/{uid}"), crate::ndef::tests::wifi("open sesame", Security::Wpa2)]);
+    let log = folder.path().join("log.csv");
+    let batch = Batch::new(&message, None, Series::default()).unwrap();
+    serve(&Run::start(Arc::new(batch), &log, RunOptions::default()).unwrap(), &reader, 0);
+    let uid = crate::field::text::hex_with(&reader.demo.image(0).uid().unwrap(), "");
+    let text = fs::read_to_string(log).unwrap();
+    assert!(text.ends_with(&format!(",https://a.io/{uid}; Lobby\n")) && !text.contains("sesame"), "{text}");
+}
+
+#[test]
+fn a_log_of_either_version_goes_on_in_its_own_columns() {
+    let logs =
+        [include_str!("../../../tests/frozen/batch-log-1.csv"), include_str!("../../../tests/frozen/batch-log-2.csv")];
+    for frozen in logs {
+        let (reader, folder) = desk();
+        let log = folder.path().join("log.csv");
+        fs::write(&log, frozen).unwrap();
+        assert_eq!(serve(&start(&log, TABLE, RunOptions::default()).unwrap(), &reader, 1), Outcome::Written(2));
+        assert!(csv::Reader::from_path(&log).unwrap().records().all(|record| record.is_ok()));
+    }
+}
+
+#[test]
+fn a_row_that_the_first_release_filled_in_otherwise_resumes_with_a_caution() {
+    let (_, folder) = desk();
+    let log = folder.path().join("log.csv");
+    let check = super::log::fingerprint(&link("https://a.io/11%20"));
+    fs::write(&log, format!("row,uid,time,result,detail,check\n1,04AA,,written,,{check}\n")).unwrap();
+    let run = start(&log, "id\n11 \n22\n", RunOptions::default()).unwrap();
+    assert!(run.caution().unwrap().contains("wrote row 1 with spaces") && run.status().next == Some(1));
 }

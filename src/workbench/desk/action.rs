@@ -25,6 +25,10 @@ pub(crate) enum Action {
     Shelf(ShelfAction),
     Edit(TabId, Edit),
     File(FileAction),
+    /// Asks for a file to put into the record that these numbers lead to.
+    Attach(TabId, Vec<usize>),
+    /// Makes that record's picture small enough for the tag.
+    Shrink(TabId, Vec<usize>),
 
     /// Reads the tag again, with what has been typed or is known for it.
     Read,

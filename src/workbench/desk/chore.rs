@@ -1,5 +1,6 @@
 //! Disk work that the desk asks for, and what comes of it.
 
+use std::collections::HashSet;
 use std::path::PathBuf;
 use std::sync::Arc;
 
@@ -7,9 +8,10 @@ use super::pick::{Attaching, Reporting};
 use super::saving::Saving;
 use crate::field::Secrets;
 use crate::file::FileError;
+use crate::file::table::Table;
 use crate::tag::Chip;
 use crate::workbench::backups::Backup;
-use crate::workbench::batch::{Batch, BatchError, Check, Run, RunOptions};
+use crate::workbench::batch::{Batch, BatchError, Check, Run, RunOptions, Series, TableFile};
 use crate::workbench::document::{Document, OnDisk};
 use crate::workbench::drafts::{Recovery, Snapshot};
 use crate::workbench::settings::Settings;
@@ -65,6 +67,11 @@ pub(crate) enum FileChore {
         attaching: Attaching,
         path: PathBuf,
     },
+    Shrink {
+        attaching: Attaching,
+        picture: Vec<u8>,
+        budget: usize,
+    },
 }
 
 pub(crate) enum FileReceipt {
@@ -75,6 +82,15 @@ pub(crate) enum FileReceipt {
     Attached { attaching: Attaching, bytes: Vec<u8> },
     Exported(PathBuf),
     Failed(FileError),
+}
+
+/// All that a batch's rows, and their check, follow from.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub(crate) struct Ingredients {
+    pub message: Vec<u8>,
+    pub table: Option<TableFile>,
+    pub series: Series,
+    pub chip: Option<&'static Chip>,
 }
 
 /// A batch whose rows have all been rendered.
@@ -88,6 +104,7 @@ pub(crate) struct LogFile {
     pub path: PathBuf,
     /// If it does, the run resumes from it.
     pub exists: bool,
+    pub written: HashSet<usize>,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -96,14 +113,8 @@ pub(crate) enum RowChange {
     Redo(usize),
 }
 
-/// `serial` tells the answer to the latest request from those that it overtook.
 pub(crate) enum BatchChore {
-    Check {
-        serial: u64,
-        message: Vec<u8>,
-        table: Option<PathBuf>,
-        chip: Option<&'static Chip>,
-    },
+    Check(Box<Ingredients>),
     FindLog(PathBuf),
     /// With no `log`, a new one is made in the data folder.
     Start {
@@ -115,7 +126,12 @@ pub(crate) enum BatchChore {
 }
 
 pub(crate) enum BatchReceipt {
-    Checked { serial: u64, result: Result<Checked, BatchError> },
+    /// The table is there even if the template does not go with it.
+    Checked {
+        asked: Box<Ingredients>,
+        table: Option<Arc<Table>>,
+        result: Result<Checked, BatchError>,
+    },
     LogFound(LogFile),
     Started(Result<Run, BatchError>),
     Changed(Result<(), BatchError>),

@@ -1,21 +1,22 @@
 //! Does the desk's chores on disk. It blocks, so the window gives it a thread.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::sync::Arc;
 
 use super::chore::{
-    BatchChore, BatchReceipt, Checked, Chore, FileChore, FileReceipt, LogFile, Receipt, RowChange, TapChore,
+    BatchChore, BatchReceipt, Checked, Chore, FileChore, FileReceipt, Ingredients, LogFile, Receipt, RowChange,
+    TapChore,
 };
 use super::pick::Reporting;
 use super::saving::Saving;
 use crate::file::{self, FileError, disk};
-use crate::tag::Chip;
 use crate::workbench::Folders;
 use crate::workbench::backups::Backups;
-use crate::workbench::batch::{Batch, BatchError, Run};
+use crate::workbench::batch::{Batch, Check, Run, written_rows};
 use crate::workbench::document::{Document, Fingerprint, OnDisk};
 use crate::workbench::drafts::Drafts;
 use crate::workbench::report::{Report, Style};
+use crate::workbench::starters;
 use crate::workbench::taps::Journal;
 
 pub(crate) struct Clerk {
@@ -44,10 +45,10 @@ impl Clerk {
 
     fn batch_chore(&self, chore: BatchChore) -> BatchReceipt {
         match chore {
-            BatchChore::Check { serial, message, table, chip } => {
-                BatchReceipt::Checked { serial, result: check(&message, table.as_deref(), chip) }
+            BatchChore::Check(ingredients) => check(ingredients),
+            BatchChore::FindLog(path) => {
+                BatchReceipt::LogFound(LogFile { exists: path.exists(), written: written_rows(&path), path })
             }
-            BatchChore::FindLog(path) => BatchReceipt::LogFound(LogFile { exists: path.exists(), path }),
             BatchChore::Start { batch, log, options } => {
                 let log = log.unwrap_or_else(|| Run::default_log(&self.folders));
                 BatchReceipt::Started(Run::start(batch, &log, options))
@@ -66,6 +67,9 @@ fn file_chore(chore: FileChore) -> Result<FileReceipt, FileError> {
             Ok(FileReceipt::Exported(path))
         }
         FileChore::Paste(text) => {
+            if let Some(design) = starters::of_pasted_link(&text) {
+                return Ok(FileReceipt::Opened(Box::new(design)));
+            }
             let loaded = file::load(text.into_bytes(), None)?;
             Ok(FileReceipt::Opened(Box::new(Document::of_loaded("Pasted hex".into(), loaded))))
         }
@@ -77,6 +81,9 @@ fn file_chore(chore: FileChore) -> Result<FileReceipt, FileError> {
             Ok(FileReceipt::Reported { path, secrets })
         }
         FileChore::Attach { attaching, path } => Ok(FileReceipt::Attached { attaching, bytes: disk::read(&path)? }),
+        FileChore::Shrink { attaching, picture, budget } => {
+            Ok(FileReceipt::Attached { attaching, bytes: shrink(&picture, budget)? })
+        }
     }
 }
 
@@ -90,8 +97,22 @@ fn save(saving: Box<Saving>, path: PathBuf, bytes: &[u8], expected: Option<OnDis
     Ok(FileReceipt::Saved { saving, on_disk })
 }
 
-fn check(message: &[u8], table: Option<&Path>, chip: Option<&'static Chip>) -> Result<Checked, BatchError> {
-    let table = table.map(disk::read).transpose()?;
-    let batch = Batch::new(message, table.as_deref())?;
-    Ok(Checked { check: batch.check(chip), batch: Arc::new(batch) })
+#[cfg(feature = "gui")]
+fn shrink(picture: &[u8], budget: usize) -> Result<Vec<u8>, FileError> {
+    crate::workbench::picture::shrink(picture, budget).map_err(FileError::Content)
+}
+
+#[cfg(not(feature = "gui"))]
+fn shrink(_: &[u8], _: usize) -> Result<Vec<u8>, FileError> {
+    Err(FileError::Content("This build has no picture library. Use one with the window.".into()))
+}
+
+fn check(asked: Box<Ingredients>) -> BatchReceipt {
+    let table = match asked.table.as_ref().map(|file| file.read_for(&asked.message)).transpose() {
+        Ok(table) => table.map(Arc::new),
+        Err(error) => return BatchReceipt::Checked { asked, table: None, result: Err(error.into()) },
+    };
+    let batch = Batch::new(&asked.message, table.clone(), asked.series);
+    let result = batch.map(|batch| Checked { check: Check::of(&batch, asked.chip), batch: Arc::new(batch) });
+    BatchReceipt::Checked { asked, table, result }
 }

@@ -12,7 +12,7 @@ use super::saving::{Closing, SaveSheet, Saving};
 use super::shelf::{Shelf, Tab, TabId};
 use crate::field::Secrets;
 use crate::file::Format;
-use crate::workbench::document::{Document, Edit, OnDisk};
+use crate::workbench::document::{Document, Edit, OnDisk, Room};
 use crate::workbench::report::{Read, Subject};
 
 #[derive(Clone, Debug)]
@@ -23,8 +23,6 @@ pub(crate) enum FileAction {
     Save,
     SaveAs,
     Report,
-    /// Asks for a file to put into the record that these numbers lead to.
-    Attach(Vec<usize>),
     Close(Closing),
     /// The system has no file dialog to ask this with.
     TypePath(Box<Pick>),
@@ -68,14 +66,28 @@ impl Filing<'_> {
             (FileAction::Picked(purpose, path), _) => self.picked(purpose, absolute(path)),
             (FileAction::Answer(answer), _) => self.answer(answer),
             (FileAction::Save, Some(tab)) => self.save(tab.id, None),
-            (FileAction::SaveAs, Some(tab)) => self.choose_format(saving(tab, None), None),
+            (FileAction::SaveAs, Some(tab)) => self.choose_format(saving(tab, None)),
             (FileAction::Report, Some(tab)) => self.outbox.ask_for_file(report_pick(&tab.document, self.secrets)),
-            (FileAction::Attach(record), Some(tab)) => {
-                let attaching = Attaching { stamp: tab.stamp(), record };
-                self.outbox.ask_for_file(Pick::existing(Purpose::Attach(attaching)));
-            }
-            (FileAction::Save | FileAction::SaveAs | FileAction::Report | FileAction::Attach(_), None) => {}
+            (FileAction::Save | FileAction::SaveAs | FileAction::Report, None) => {}
         }
+    }
+
+    pub fn pick_attachment(&mut self, id: TabId, record: Vec<usize>) {
+        if let Some(tab) = self.shelf.tab(id) {
+            self.outbox.ask_for_file(Pick::existing(Purpose::Attach(Attaching { stamp: tab.stamp(), record })));
+        }
+    }
+
+    pub fn shrink(&mut self, id: TabId, record: Vec<usize>, room: Option<&Room>) {
+        /// The new media type may be longer than the old.
+        const MARGIN: usize = 2;
+        let Some(tab) = self.shelf.tab(id) else { return };
+        let Some(picture) = tab.document.forms().clone().at(&record).map(|form| form.content.record().payload) else {
+            return;
+        };
+        let budget = picture.len().saturating_sub(tab.document.gauge(room).excess() + MARGIN);
+        let attaching = Attaching { stamp: tab.stamp(), record };
+        self.ask_clerk(FileChore::Shrink { attaching, picture, budget });
     }
 
     fn ask_clerk(&mut self, chore: FileChore) {
@@ -87,8 +99,13 @@ impl Filing<'_> {
             Purpose::Open => self.ask_clerk(FileChore::Open(path)),
             Purpose::Save(mut saving) => {
                 // The name's ending may ask for another format.
-                saving.format = Format::for_path(&path, Some(saving.format)).unwrap_or(saving.format);
-                self.save_to(*saving, path, None);
+                if let Some(format) = Format::for_path(&path, Some(saving.format)) {
+                    saving.format = format;
+                    return self.save_to(*saving, path, None);
+                }
+                // Nobody has agreed to replace a file of the longer name.
+                let path = path.with_added_extension(saving.format.ending().unwrap_or_default());
+                self.save_to(*saving, path.clone(), Some(OnDisk { path, fingerprint: None }));
             }
             Purpose::Report(reporting) => self.ask_clerk(FileChore::Report { reporting, path }),
             Purpose::Attach(attaching) => self.ask_clerk(FileChore::Attach { attaching, path }),
@@ -130,20 +147,19 @@ impl Filing<'_> {
             Some(on_disk) if tab.document.own_format() == Some(saving.format) => {
                 self.save_to(saving, on_disk.path.clone(), Some(on_disk));
             }
-            _ => self.choose_format(saving, None),
+            _ if saving.format == Format::Design && saving.bytes().is_some() => self.pick_name(saving),
+            _ => self.choose_format(saving),
         }
     }
 
-    fn choose_format(&mut self, saving: Saving, path: Option<PathBuf>) {
-        *self.dialog = Some(Dialog::Save(Box::new(SaveSheet::new(saving, path))));
+    fn choose_format(&mut self, saving: Saving) {
+        *self.dialog = Some(Dialog::Save(Box::new(SaveSheet::new(saving))));
     }
 
     fn accept_format(&mut self, sheet: SaveSheet) {
         let saving = Saving { informed_of: Some(sheet.saving.format), ..sheet.saving };
         let Some(path) = sheet.path else { return self.pick_name(saving) };
-        let own_file = self.shelf.holder_of(saving.document).and_then(|tab| tab.document.on_disk.clone());
-        let expected = own_file.filter(|on_disk| on_disk.path == path);
-        self.save_to(saving, path, expected);
+        self.save_to(saving, path, sheet.expected);
     }
 
     fn pick_name(&mut self, saving: Saving) {
@@ -154,7 +170,10 @@ impl Filing<'_> {
     fn save_to(&mut self, saving: Saving, path: PathBuf, expected: Option<OnDisk>) {
         match saving.bytes() {
             Some(bytes) => self.ask_clerk(FileChore::Save { saving: Box::new(saving), path, bytes, expected }),
-            None => self.choose_format(saving, Some(path)),
+            None => {
+                let sheet = SaveSheet { path: Some(path), expected, ..SaveSheet::new(saving) };
+                *self.dialog = Some(Dialog::Save(Box::new(sheet)));
+            }
         }
     }
 

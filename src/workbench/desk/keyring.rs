@@ -1,4 +1,4 @@
-//! A password or keys, held for one tag and offered to no other. They are never saved.
+//! A password or keys, held for one tag and offered to no other.
 
 use std::sync::Arc;
 

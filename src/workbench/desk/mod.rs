@@ -47,12 +47,13 @@ use self::preferences::Preferences;
 pub(crate) use self::reader::{ReaderChoice, ReaderState};
 use self::safety_net::SafetyNet;
 pub(crate) use self::saving::{Closing, SaveSheet};
-pub(crate) use self::shelf::{Shelf, ShelfAction, Stamp, Standing, Tab, TabId};
+pub(crate) use self::shelf::{Shelf, ShelfAction, Stamp, Standing, Tab, TabId, View};
 pub(crate) use self::tap_list::{TapAction, TapList};
 use super::Folders;
 use super::backups::Backups;
 use super::document::Document;
 use super::settings::Settings;
+use super::starters::Starter;
 use crate::field::Secrets;
 use crate::file::FileError;
 use crate::reader::Failure;
@@ -125,6 +126,17 @@ impl Desk {
         self.tap_list.index_of(document.reading().filter(|_| !document.is_dirty())?)
     }
 
+    /// The tab whose forms are on screen, which may be as a batch's template.
+    pub fn tab_in_hand(&self) -> Option<&Tab> {
+        let template = || self.batch.as_ref()?.editable_template(&self.shelf);
+        self.shelf.current().or_else(template)
+    }
+
+    /// Whose words the window is in. A batch is a designer's.
+    pub fn view(&self) -> View {
+        if self.shelf.shows_batch() { View::Design } else { self.shelf.current().map_or(View::Inspect, |tab| tab.view) }
+    }
+
     pub fn has_dialog(&self) -> bool {
         self.order.is_some() || self.dialog.is_some()
     }
@@ -159,7 +171,7 @@ impl Desk {
             Action::Begin(_) | Action::Restore(_) | Action::UseReader(_) | Action::OpenDialog(Topic::History) => {
                 is_reader_free
             }
-            Action::OpenBatch => self.batch.is_some() || has_message,
+            Action::Shelf(ShelfAction::SetView(_)) => self.shelf.current().is_some(),
             Action::Taps(_) | Action::OpenDialog(Topic::ClearTaps) => !self.tap_list.taps.all().is_empty(),
             Action::PasteOver { .. } => document.is_some(),
             Action::CloseBatch => !self.is_batching(),
@@ -184,8 +196,10 @@ impl Desk {
         if let Some(order) = &mut self.order {
             order.review(&self.reader, &self.shelf);
         }
-        if let Some(batch) = self.batch.as_mut().filter(|_| self.shelf.shows_batch()) {
-            batch.follow_template(&self.shelf, &mut self.outbox);
+        if let Some(batch) = self.batch.as_mut().filter(|_| self.shelf.shows_batch())
+            && let Some(tab) = batch.follow_template(&self.shelf, &mut self.outbox)
+        {
+            batch.offer(self.preferences.settings.last_run_of(&tab.document).cloned());
         }
         self.safety_net.keep_up(&self.shelf, &mut self.outbox);
         if !self.is_writing() {
@@ -213,12 +227,21 @@ impl Desk {
     }
 
     fn act(&mut self, action: Action) {
+        if matches!(action, Action::Begin(_) | Action::OpenBatch | Action::File(FileAction::Save | FileAction::SaveAs))
+        {
+            self.shelf.tidy_current();
+        }
         match action {
             Action::Shelf(action) => self.shelf.act(action, &mut self.outbox.notices),
             Action::Edit(id, edit) => self.shelf.edit(id, edit),
             Action::File(FileAction::Picked(purpose, path)) => self.picked(purpose, path),
             Action::File(FileAction::Close(Closing::Window)) => self.quit(),
             Action::File(action) => self.filing().act(action),
+            Action::Attach(id, record) => self.filing().pick_attachment(id, record),
+            Action::Shrink(id, record) => {
+                let room = self.reader.room().cloned();
+                self.filing().shrink(id, record, room.as_ref());
+            }
             Action::Read => self.read_again(),
             Action::TypeSecret(typed) => self.reader.keyring.set_typed(typed),
             Action::StopReading => self.outbox.effects.push(Effect::StopReader),
@@ -344,11 +367,28 @@ impl Desk {
     }
 
     fn open_batch(&mut self) {
-        let batch = self.batch.get_or_insert_default();
-        if let Some(tab) = self.shelf.current().filter(|_| !batch.is_running()) {
-            batch.set_template(tab, &mut self.outbox);
+        if !self.is_batching() {
+            self.choose_template();
         }
         self.shelf.set_shows_batch(true);
+    }
+
+    /// The message on screen, or else a new link if the batch has none.
+    fn choose_template(&mut self) {
+        let document = self.shelf.current().map(|tab| &tab.document);
+        match document.filter(|document| !document.forms().records.is_empty()) {
+            // The next tag would take a reading's place.
+            Some(document) if document.reading().is_some() => {
+                self.shelf.act(ShelfAction::CopyToDesign, &mut self.outbox.notices);
+            }
+            Some(_) => {}
+            None if self.batch.is_some() => return,
+            None => self.shelf.open(Starter::LINK.document()),
+        }
+        if let Some(tab) = self.shelf.current() {
+            let last_run = self.settings().last_run_of(&tab.document).cloned();
+            self.batch.get_or_insert_default().set_template(tab, last_run, &mut self.outbox);
+        }
     }
 
     fn close_batch(&mut self) {
@@ -441,8 +481,8 @@ impl Desk {
         match receipt {
             Receipt::File(receipt) => self.filing().receive(receipt),
             Receipt::Batch(receipt) => {
-                if let Some(batch) = &mut self.batch {
-                    batch.receive(receipt, &mut self.outbox);
+                if let Some(run) = self.batch.as_mut().and_then(|batch| batch.receive(receipt, &mut self.outbox)) {
+                    self.preferences.change(&mut self.outbox, |settings| settings.note_run(run));
                 }
             }
             Receipt::TapsLoaded(Ok(earlier)) => self.tap_list.restore(earlier),

@@ -8,6 +8,7 @@ use super::notices::{Cause, Notices};
 use super::outbox::Outbox;
 use crate::reader::Failure;
 use crate::reader::worker::{Event, Readers, Reading, Request};
+use crate::workbench::document::Room;
 use crate::workbench::taps::Occasion;
 
 pub(super) const BATCH_HEADING: &str = "A tag for the batch";
@@ -32,7 +33,7 @@ enum Presence {
     #[default]
     Unknown,
     BeingRead,
-    Read(Arc<Reading>),
+    Read(Arc<Reading>, Option<Room>),
 }
 
 #[derive(Default)]
@@ -51,7 +52,12 @@ pub(crate) struct ReaderState {
 impl ReaderState {
     /// What the tag on the reader holds now.
     pub fn reading(&self) -> Option<&Arc<Reading>> {
-        if let Presence::Read(reading) = &self.presence { Some(reading) } else { None }
+        if let Presence::Read(reading, _) = &self.presence { Some(reading) } else { None }
+    }
+
+    /// What the tag on the reader has for a message.
+    pub fn room(&self) -> Option<&Room> {
+        if let Presence::Read(_, room) = &self.presence { room.as_ref() } else { None }
     }
 
     pub fn is_reading(&self) -> bool {
@@ -81,7 +87,7 @@ impl ReaderState {
             Event::Reading => self.begin_reading(notices),
             Event::Partial(_) => {}
             Event::Read(reading) => {
-                self.presence = Presence::Read(Arc::clone(reading));
+                self.presence = Presence::Read(Arc::clone(reading), Room::on(&reading.image));
                 self.keyring.meet(reading);
                 if let Some(failure) = &reading.failure {
                     self.spend_password(failure);

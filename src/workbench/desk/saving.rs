@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use super::shelf::{DocumentId, Tab, TabId};
 use crate::file::{FileError, Format};
-use crate::workbench::document::Exportable;
+use crate::workbench::document::{Exportable, OnDisk};
 use crate::workbench::input;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -53,6 +53,8 @@ pub(crate) struct SaveSheet {
     pub saving: Saving,
     /// A name that has been chosen already. It holds while the format does.
     pub path: Option<PathBuf>,
+    /// The file of that name as we know it, unless the person has agreed to replace whatever is there.
+    pub expected: Option<OnDisk>,
     /// Why a fill byte is needed, if one is.
     pub fill_reason: Option<String>,
     pub typed_fill: String,
@@ -61,10 +63,26 @@ pub(crate) struct SaveSheet {
 }
 
 impl SaveSheet {
-    pub(super) fn new(saving: Saving, path: Option<PathBuf>) -> Self {
-        let mut sheet = Self { saving, path, fill_reason: None, typed_fill: String::new(), losses: Ok(Vec::new()) };
+    pub(super) fn new(saving: Saving) -> Self {
+        let mut sheet = Self {
+            saving,
+            path: None,
+            expected: None,
+            fill_reason: None,
+            typed_fill: String::new(),
+            losses: Ok(Vec::new()),
+        };
         sheet.assess();
         sheet
+    }
+
+    /// The document's own kind of file comes first.
+    pub fn formats(&self) -> Vec<Format> {
+        let mut formats = Format::WRITABLE.map(|(format, ..)| format).to_vec();
+        if self.saving.exportable.contents.is_design() {
+            formats.sort_by_key(|format| *format != Format::Design);
+        }
+        formats
     }
 
     pub fn is_ready(&self) -> bool {

@@ -38,8 +38,17 @@ pub(crate) enum ShelfAction {
     /// Keeps the next tag from taking the place of the reading on screen.
     KeepReading,
     Show(TabId),
+    SetView(View),
     Next,
     Previous,
+}
+
+/// The two ways to look at a document.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum View {
+    Inspect,
+    /// With no bytes in sight.
+    Design,
 }
 
 /// What a tab shows, in relation to the tag on the reader.
@@ -57,6 +66,7 @@ pub(crate) enum Standing {
 pub(crate) struct Tab {
     pub id: TabId,
     pub document: Document,
+    pub view: View,
     generation: u64,
 }
 
@@ -187,6 +197,11 @@ impl Shelf {
                 }
             }
             ShelfAction::Show(id) => self.show(id),
+            ShelfAction::SetView(view) => {
+                if let Some(tab) = self.active.and_then(|id| self.tab_mut(id)) {
+                    tab.view = view;
+                }
+            }
             ShelfAction::Next => self.step(1),
             ShelfAction::Previous => self.step(self.tabs.len().saturating_sub(1)),
         }
@@ -195,6 +210,13 @@ impl Shelf {
     pub(super) fn edit(&mut self, id: TabId, edit: Edit) {
         if let Some(tab) = self.tab_mut(id) {
             tab.document.apply(edit);
+        }
+    }
+
+    /// For just before the document on screen is used, while the keyboard may still be in one of its fields.
+    pub(super) fn tidy_current(&mut self) {
+        if let Some(id) = self.active {
+            self.edit(id, Edit::Tidy);
         }
     }
 
@@ -212,7 +234,8 @@ impl Shelf {
     fn add(&mut self, position: usize, document: Document) -> TabId {
         self.tabs_made += 1;
         let id = TabId(self.tabs_made);
-        self.tabs.insert(position, Tab { id, document, generation: 0 });
+        let view = if document.is_design() { View::Design } else { View::Inspect };
+        self.tabs.insert(position, Tab { id, document, view, generation: 0 });
         id
     }
 

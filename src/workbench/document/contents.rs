@@ -31,7 +31,7 @@ impl Contents {
     }
 
     /// Whether a message and a chip's name say all there is.
-    pub(super) fn is_design(&self) -> bool {
+    pub fn is_design(&self) -> bool {
         let Some(chip) = self.target else { return self.image.layout == Layout::Message };
         let empty = factory::empty(chip, 0);
         let data = Analysis::of(&empty).slot.map(|slot| slot.ranges).unwrap_or_default();
@@ -43,18 +43,21 @@ impl Contents {
 #[derive(Clone, Debug)]
 pub(super) struct Backdrop {
     pub image: Image,
-    /// Of the image's analysis, only the slot is kept.
+    /// Of the image's analysis, only the slot and the capacity are kept.
     analysis: Analysis,
 }
 
 impl Backdrop {
-    fn new(image: Image, slot: Option<Slot>) -> Self {
-        Self { image, analysis: Analysis { slot, ..Analysis::default() } }
+    fn new(image: Image, analysis: &Analysis) -> Self {
+        Self {
+            image,
+            analysis: Analysis { slot: analysis.slot.clone(), capacity: analysis.capacity, ..Analysis::default() },
+        }
     }
 
     fn of(image: Image) -> Self {
-        let slot = Analysis::of(&image).slot;
-        Self::new(image, slot)
+        let analysis = Analysis::of(&image);
+        Self::new(image, &analysis)
     }
 
     /// Where a message goes on `image`, which is formatted first if need be.
@@ -64,11 +67,15 @@ impl Backdrop {
         {
             return Self::of(formatted);
         }
-        Self::new(image.clone(), analysis.slot.clone())
+        Self::new(image.clone(), analysis)
     }
 
     pub fn slot(&self) -> Option<&Slot> {
         self.analysis.slot.as_ref()
+    }
+
+    pub fn capacity(&self) -> Option<usize> {
+        self.analysis.capacity
     }
 
     pub fn holding(&self, message: Vec<u8>, target: Option<&'static Chip>) -> Contents {

@@ -12,6 +12,8 @@ pub(crate) enum Edit {
         form: Box<Form>,
         name: String,
     },
+    /// Turns what was last typed or pasted into what was meant.
+    Tidy,
     /// By its name among `Content::blanks`.
     AddRecord(&'static str),
     Rearrange(usize, Rearrangement),

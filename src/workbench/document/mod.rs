@@ -3,9 +3,11 @@
 
 mod contents;
 mod edit;
+mod editing;
 mod history;
 mod on_disk;
 mod raw_edits;
+mod room;
 
 use std::path::Path;
 use std::sync::Arc;
@@ -16,12 +18,15 @@ pub(crate) use self::edit::{Edit, Rearrangement};
 use self::history::History;
 pub(crate) use self::on_disk::{Exportable, Fingerprint, OnDisk, file_name};
 pub(crate) use self::raw_edits::RawEdits;
+pub(crate) use self::room::{Gauge, Room};
 use crate::field::{Ranges, text};
 use crate::file::{self, FileError, Format, Loaded, Source};
-use crate::ndef::form::{Content, Form, Forms, Rendering};
+use crate::ndef::form::tidy::Tidied;
+use crate::ndef::form::{Forms, Mistake, Rendering};
+use crate::ndef::template;
 use crate::reader::worker::Reading;
 use crate::tag::verdict::{Coverage, Grade, Verdict};
-use crate::tag::{Analysis, Chip, Image, Layout, factory, recognise, repair};
+use crate::tag::{Analysis, Chip, Image, factory};
 
 /// What a document's edits are made on top of.
 #[derive(Clone, Debug)]
@@ -31,13 +36,11 @@ pub(crate) enum Origin {
     Reading(Arc<Reading>),
 }
 
-/// How full the chip is.
+/// What the last edit tidied.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub(crate) struct Gauge {
-    pub used: usize,
-    pub capacity: Option<usize>,
-    pub is_over: bool,
-    pub advice: Option<String>,
+pub(crate) struct Tidying {
+    pub record: usize,
+    pub input: Tidied,
 }
 
 #[derive(Clone, Debug)]
@@ -50,7 +53,10 @@ pub(crate) struct Document {
     source: Option<Source>,
     draft: Draft,
     analysis: Analysis,
-    mistakes: Vec<String>,
+    mistakes: Vec<Mistake>,
+    /// The record that the last edit was typed into, and that has not been tidied since.
+    typed_in: Option<usize>,
+    pub tidying: Option<Tidying>,
     /// What the forms came to at the last keystroke, until anything else changes them.
     rendering: Option<Rendering>,
     /// The image as it was read or opened. Saving does not move it, because the tag still holds it.
@@ -76,6 +82,8 @@ impl Document {
             draft: Draft::new(contents, &analysis),
             analysis,
             mistakes: Vec::new(),
+            typed_in: None,
+            tidying: None,
             rendering: None,
             history: History::new(),
             revision: 0,
@@ -102,7 +110,7 @@ impl Document {
     pub fn of_loaded(name: String, loaded: Loaded) -> Self {
         let Loaded { image, target, format, assumptions, source } = loaded;
         let document = match format {
-            Format::Design => {
+            Format::Design | Format::Contact => {
                 Self::new(name, Origin::Design, Contents::design(image.memory.zero_filled().to_vec(), target))
             }
             _ => Self::new(name, Origin::Dump, Contents::of(image)),
@@ -155,17 +163,23 @@ impl Document {
     }
 
     /// What is wrong in the forms, which the bytes alone may not show.
-    pub fn mistakes(&self) -> &[String] {
+    pub fn mistakes(&self) -> &[Mistake] {
         &self.mistakes
     }
 
     /// What keeps the records from being written as they are, beyond the findings.
     pub fn objections(&self) -> Vec<String> {
-        let mut objections = self.mistakes.clone();
+        let is_new = |mistake: &&Mistake| !self.analysis.findings.iter().any(|finding| finding.text == mistake.problem);
+        let mut objections = Vec::from_iter(self.mistakes.iter().filter(is_new).map(ToString::to_string));
         if self.contents().detached.is_some() {
-            objections.extend(self.gauge().advice);
+            objections.extend(self.gauge(None).advice);
         }
         objections
+    }
+
+    /// Whether all that is wrong is an input that has yet to be filled in.
+    pub fn is_unfinished(&self) -> bool {
+        !self.mistakes.is_empty() && self.mistakes.iter().all(|mistake| mistake.is_omission)
     }
 
     pub fn coverage(&self) -> Coverage {
@@ -174,6 +188,7 @@ impl Document {
 
     pub fn verdict(&self) -> Verdict {
         match self.objections().first() {
+            _ if self.is_unfinished() => Verdict::new(Grade::Empty, "Fill in the form to see what phones will do."),
             Some(objection) => Verdict::new(Grade::Faulty, format!("Not ready to be written. {objection}")),
             None => Verdict::of(self.image(), &self.analysis, self.coverage()),
         }
@@ -213,24 +228,24 @@ impl Document {
         if self.is_design() { None } else { RawEdits::between(&self.base, self.contents(), &self.analysis) }
     }
 
-    pub fn gauge(&self) -> Gauge {
-        let used = self.analysis.message.as_ref().map_or(0, Vec::len);
+    /// A design is measured against the tag on the reader, if `room` gives one.
+    pub fn gauge(&self, room: Option<&Room>) -> Gauge {
+        let used = self.analysis.message.as_deref().map_or(0, template::size_on_tag);
+        if let Some(room) = room.filter(|_| self.is_design() && self.contents().detached.is_none()) {
+            return Gauge::on_tag(used, room);
+        }
         let backdrop = &self.draft.backdrop;
-        let capacity =
-            if backdrop.image.is_fragment() { None } else { backdrop.slot().and_then(|slot| slot.capacity()) };
+        let capacity = backdrop.capacity();
         let is_over = self.contents().detached.is_some();
         let advice = match capacity {
-            Some(capacity) if is_over => {
-                let excess = text::count(used.saturating_sub(capacity), "byte");
-                Some(format!("{excess} too many for {}. {}", backdrop.image.chip_name(), factory::chips_that_fit(used)))
-            }
+            Some(capacity) if is_over => Some(room::too_many(used, capacity, backdrop.image.chip_name())),
             None if is_over => {
                 Some("This dump has no place for a message. Save it as a design, or write it to a tag.".into())
             }
             None if used > 0 => Some(factory::chips_that_fit(used)),
             _ => None,
         };
-        Gauge { used, capacity, is_over, advice }
+        Gauge { used, capacity, tag: None, is_over, advice }
     }
 
     pub fn undo_name(&self) -> Option<&str> {
@@ -239,190 +254,6 @@ impl Document {
 
     pub fn redo_name(&self) -> Option<&str> {
         self.history.redo_name()
-    }
-
-    pub fn allows(&self, edit: &Edit) -> bool {
-        match edit {
-            Edit::Undo => self.undo_name().is_some(),
-            Edit::Redo => self.redo_name().is_some(),
-            Edit::RepairAll => self.analysis.findings.iter().any(|finding| finding.repair.is_some()),
-            Edit::ReadAs(_) => matches!(self.origin, Origin::Dump),
-            Edit::Target(_) => self.is_design(),
-            _ => true,
-        }
-    }
-
-    pub fn apply(&mut self, edit: Edit) {
-        match edit {
-            Edit::Form { index, form, name } => self.change_form(&name, index, *form),
-            Edit::AddRecord(kind) => self.add_record(kind),
-            Edit::Rearrange(index, how) => {
-                let name = format!("{} record {}", how.verb(), index + 1);
-                self.in_own_step(|document| document.change_forms(&name, |forms| how.apply(forms, index)));
-            }
-            Edit::Attach { path, bytes } => self.attach(&path, &bytes),
-            Edit::RemoveTail => {
-                self.in_own_step(|document| document.change_forms("Remove stray bytes", |forms| forms.tail.clear()));
-            }
-            Edit::Bytes { offset, bytes } => {
-                self.edit_bytes("Edit bytes", &(offset..offset + bytes.len()).into(), &bytes);
-            }
-            Edit::Paste { place, bytes } => {
-                self.in_own_step(|document| document.edit_bytes("Paste bytes", &place, &bytes));
-            }
-            Edit::Repair(finding) => self.in_own_step(|document| document.repair(finding)),
-            Edit::RepairAll => self.in_own_step(Self::repair_all),
-            Edit::Target(chip) => self.in_own_step(|document| document.set_target(chip)),
-            Edit::ReadAs(layout) => self.in_own_step(|document| document.read_as(layout)),
-            Edit::CloseStep => self.history.close_step(),
-            Edit::Undo => {
-                self.history.undo(&mut self.draft);
-                self.refresh();
-            }
-            Edit::Redo => {
-                self.history.redo(&mut self.draft);
-                self.refresh();
-            }
-        }
-    }
-
-    fn in_own_step(&mut self, change: impl FnOnce(&mut Self)) {
-        self.history.close_step();
-        change(self);
-        self.history.close_step();
-    }
-
-    fn record(&mut self, name: &str) {
-        // The image, its backdrop, and what is known of each.
-        let size = 4 * self.image().memory.len();
-        self.history.record(name, &self.draft, size);
-    }
-
-    fn analyse(&mut self) {
-        let earlier = std::mem::take(&mut self.analysis);
-        self.analysis = earlier.redone_for(self.image()).try_repairs(self.image());
-        self.revision += 1;
-    }
-
-    fn refresh(&mut self) {
-        self.analyse();
-        self.mistakes = self.draft.forms.problems();
-        self.rendering = None;
-    }
-
-    /// Takes new bytes, from which the forms follow.
-    fn replace(&mut self, name: &str, contents: Contents) {
-        self.record(name);
-        self.draft.contents = contents.clone();
-        self.analyse();
-        self.draft = Draft::new(contents, &self.analysis);
-        self.mistakes.clear();
-        self.rendering = None;
-    }
-
-    fn change_form(&mut self, name: &str, index: usize, form: Form) {
-        if index >= self.forms().records.len() {
-            return;
-        }
-        self.record(name);
-        let forms = &mut self.draft.forms;
-        let mut rendering = self.rendering.take().unwrap_or_else(|| Rendering::of(forms));
-        forms.records[index] = form;
-        rendering.redo(index, &mut forms.records[index]);
-        self.follow_forms(rendering);
-    }
-
-    fn change_forms(&mut self, name: &str, change: impl FnOnce(&mut Forms)) {
-        self.record(name);
-        change(&mut self.draft.forms);
-        let rendering = Rendering::of(&mut self.draft.forms);
-        self.follow_forms(rendering);
-    }
-
-    /// Makes the bytes follow from the forms.
-    fn follow_forms(&mut self, rendering: Rendering) {
-        let target = self.contents().target;
-        self.draft.contents = if self.is_design() && self.contents().is_design() {
-            Contents::design(rendering.message(), target)
-        } else {
-            self.draft.backdrop.holding(rendering.message(), target)
-        };
-        self.analyse();
-        self.mistakes = rendering.problems();
-        self.rendering = Some(rendering);
-    }
-
-    fn add_record(&mut self, kind: &str) {
-        let Some((_, blank)) = Content::blanks().into_iter().find(|(name, _)| *name == kind) else { return };
-        self.in_own_step(|document| {
-            document.change_forms(&format!("Add {kind}"), |forms| forms.records.push(Form::new(blank)));
-        });
-    }
-
-    fn attach(&mut self, path: &[usize], bytes: &[u8]) {
-        self.in_own_step(|document| {
-            document.change_forms("Attach a file", |forms| {
-                if let Some(form) = forms.at(path) {
-                    form.content.attach(bytes);
-                }
-            });
-        });
-    }
-
-    fn edit_bytes(&mut self, name: &str, place: &Ranges, bytes: &[u8]) {
-        let mut contents = self.contents().clone();
-        let shown = contents.detached.as_mut().unwrap_or(&mut contents.image);
-        for (offset, byte) in place.offsets().zip(bytes) {
-            shown.memory.write(offset, &[*byte]);
-        }
-        if contents == *self.contents() {
-            return;
-        }
-        let earlier = self.draft.backdrop.clone();
-        let message_length = self.analysis.message.as_ref().map_or(0, Vec::len);
-        self.replace(name, contents);
-        self.draft.keep_backdrop(&earlier, message_length);
-    }
-
-    fn replace_shown(&mut self, name: &str, image: Image) {
-        if self.contents().detached.is_some() {
-            // The mended message may fit its chip again.
-            self.change_forms(name, |forms| *forms = Forms::read(image.memory.zero_filled()));
-        } else {
-            self.replace(name, Contents { image, ..self.contents().clone() });
-        }
-    }
-
-    fn repair(&mut self, number: usize) {
-        let Some(finding) = self.analysis.findings.get(number) else { return };
-        let Some(label) = finding.repair.as_ref().map(|repair| repair.label.clone()) else { return };
-        if let Some((image, _)) = repair::mend(self.image(), &self.analysis, finding) {
-            self.replace_shown(&label, image);
-        }
-    }
-
-    fn repair_all(&mut self) {
-        let (image, applied) = repair::mend_all(self.image());
-        if !applied.is_empty() {
-            self.replace_shown("Repair all", image);
-        }
-    }
-
-    fn set_target(&mut self, target: Option<&'static Chip>) {
-        let forms = self.forms().clone();
-        self.replace("Choose chip", Contents::design(forms.encode(), target));
-        self.draft.forms = forms;
-        self.mistakes = self.draft.forms.problems();
-    }
-
-    fn read_as(&mut self, layout: Layout) {
-        let was_clean = !self.is_dirty();
-        let image = recognise::reinterpreted(self.image(), layout);
-        self.replace(&format!("Read as {}", layout.name()), Contents::of(image));
-        self.assumptions.clear();
-        if was_clean {
-            self.saved = Some(self.contents().clone());
-        }
     }
 
     /// The format that Save uses without asking, if there is one that keeps everything.

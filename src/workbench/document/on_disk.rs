@@ -9,7 +9,7 @@ use crate::field::text;
 use crate::file::{self, Export, FileError, Format, Source, disk};
 
 /// Tells one state of a file from another. Times cannot: a copy keeps them, and two saves may share one.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub(crate) struct Fingerprint(u64);
 
 impl Fingerprint {

@@ -166,7 +166,7 @@ impl Report {
     }
 
     fn capacity(&self) -> Option<usize> {
-        self.analysis.slot.as_ref().and_then(|slot| slot.capacity()).filter(|_| !self.image.is_fragment())
+        self.analysis.capacity
     }
 }
 

@@ -3,7 +3,7 @@
 use num_bigint::BigUint;
 use serde_json::json;
 
-use super::Taps;
+use super::{Tap, Taps};
 use crate::field::text;
 use crate::file::table::inert;
 use crate::workbench::clock;
@@ -50,6 +50,14 @@ pub(crate) fn csv(taps: &Taps) -> String {
     table
 }
 
+/// What the next rows of a table count on from, and find repeated UIDs in.
+pub(crate) fn earlier_taps(table: &str) -> Taps {
+    const UID_COLUMN: usize = 2;
+    let mut reader = csv::ReaderBuilder::new().flexible(true).from_reader(table.as_bytes());
+    let uid = |row: csv::StringRecord| text::parse_hex(row.get(UID_COLUMN).unwrap_or_default()).unwrap_or_default();
+    Taps::of(reader.records().flatten().map(uid).map(Tap::stand_in))
+}
+
 pub(crate) fn json_line(taps: &Taps, index: usize) -> String {
     let tap = &taps.all()[index];
     let marks = taps.marks(index);
@@ -58,6 +66,9 @@ pub(crate) fn json_line(taps: &Taps, index: usize) -> String {
         "time": clock::universal(tap.time),
         "reader": text::visible(&tap.reader),
         "uid": text::hex(&tap.uid),
+        "uid_reversed": text::hex(&text::reversed(&tap.uid)),
+        "uid_decimal": decimal(&tap.uid),
+        "uid_reversed_decimal": decimal(&text::reversed(&tap.uid)),
         "chip": tap.chip,
         "verdict": { "status": tap.grade.key(), "text": tap.sentence },
         "content": tap.content,

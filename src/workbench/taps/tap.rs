@@ -1,7 +1,6 @@
 //! One row of the tap list.
 
 use std::sync::Arc;
-use std::time::Duration;
 
 use crate::field::text;
 use crate::file::{self, FileError, dump};
@@ -61,14 +60,26 @@ impl Tap {
     }
 
     pub fn reading(&self) -> Result<Arc<Reading>, FileError> {
-        Ok(Arc::new(Reading {
-            image: file::load(self.dump.clone().into_bytes(), None)?.image,
-            time: self.time,
-            reader: self.reader.clone(),
-            duration: Duration::ZERO,
-            apdus: 0,
-            failure: self.is_cut_short.then_some(Failure::TagGone),
-        }))
+        let image = file::load(self.dump.clone().into_bytes(), None)?.image;
+        let failure = self.is_cut_short.then_some(Failure::TagGone);
+        Ok(Arc::new(Reading::recalled(image, self.time, self.reader.clone(), failure)))
+    }
+
+    /// Holds the number and the UID of a row in an earlier scan's table.
+    pub(super) fn stand_in(uid: Vec<u8>) -> Self {
+        Self {
+            time: jiff::Timestamp::UNIX_EPOCH,
+            reader: String::new(),
+            occasion: Occasion::Placed,
+            uid,
+            chip: String::new(),
+            grade: Grade::Unknown,
+            sentence: String::new(),
+            content: String::new(),
+            message: Fingerprint::of(&[]),
+            is_cut_short: false,
+            dump: String::new(),
+        }
     }
 
     pub fn is_simulated(&self) -> bool {

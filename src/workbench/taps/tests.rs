@@ -102,3 +102,10 @@ fn the_frozen_journal_opens_and_grows_past_half_a_line() {
     journal.clear().unwrap();
     assert_eq!(journal.load().unwrap(), []);
 }
+
+#[test]
+fn a_scan_counts_on_from_its_tables_rows() {
+    let earlier = pile(["https://a.io/1", "https://a.io/2"].map(String::from));
+    let mut taps = super::table::earlier_taps(&super::table::csv(&earlier));
+    assert_eq!((taps.push(earlier.all()[1].clone()), taps.marks(2).repeats), (2, Some(1)));
+}

@@ -1,7 +1,9 @@
 //! A plan in words, for the window and `--dry-run` alike.
 
-use crate::field::{Ranges, text};
+use super::message_fault;
+use crate::field::{Finding, Ranges, text};
 use crate::ndef::Entry;
+use crate::ndef::template::Template;
 use crate::tag::plan::{Consent, Plan};
 use crate::tag::{Analysis, Image};
 use crate::workbench::contrast;
@@ -20,6 +22,8 @@ pub(crate) struct Outline {
     pub consents: Vec<Consent>,
     pub needs_password: bool,
     pub is_empty: bool,
+    /// Why the tag will not do what was meant, however well the write goes.
+    pub flaw: Option<String>,
 }
 
 impl Outline {
@@ -35,7 +39,12 @@ impl Outline {
             consents: plan.consents.clone(),
             needs_password: plan.needs_password,
             is_empty: plan.is_empty(),
+            flaw: None,
         };
+        if before.message != after.message || plan.consents.contains(&Consent::Lock) {
+            outline.flaw = flaw(&after);
+        }
+        outline.cautions.extend(outline.flaw.clone().filter(|flaw| !plan.cautions.contains(flaw)));
         outline.bring_out_differences(&before.records.entries, &after.records.entries);
         if let Some(caution) = describe_overrun(image, &before, plan, &after) {
             outline.cautions.push(caution);
@@ -63,14 +72,38 @@ impl Outline {
         }
     }
 
+    /// For a person who knows no pages and no URIs.
+    pub fn put_plainly(&mut self) {
+        for line in self.old.iter_mut().chain(&mut self.new) {
+            if let Some(address) = line.strip_prefix("URI:") {
+                *line = format!("Link:{address}");
+            }
+        }
+        if !self.is_empty {
+            self.changes.clear();
+        }
+    }
+
     /// Adds mistakes that the bytes alone do not show, such as those in a form. They need consent too.
     pub fn add_faults(&mut self, faults: &[String]) {
-        let unsaid: Vec<_> = faults.iter().filter(|fault| !self.cautions.contains(fault)).cloned().collect();
-        if !unsaid.is_empty() && !self.consents.contains(&Consent::Faulty) {
+        let is_said = |fault: &&String| self.cautions.iter().any(|caution| fault.ends_with(caution));
+        let unsaid: Vec<_> = faults.iter().filter(|fault| !is_said(fault)).cloned().collect();
+        self.flaw = self.flaw.take().or(faults.first().cloned());
+        if self.flaw.is_some() && !self.consents.contains(&Consent::Faulty) {
             self.consents.push(Consent::Faulty);
         }
         self.cautions.extend(unsaid.into_iter().take(MOST_FAULTS));
     }
+}
+
+fn flaw(analysis: &Analysis) -> Option<String> {
+    let message = analysis.message.as_ref()?;
+    let defeat = analysis.findings.iter().find(|finding| finding.code.defeats_record());
+    if let Some(fault) = message_fault(analysis).or(defeat.map(Finding::text)) {
+        return Some(fault.into());
+    }
+    let name = text::preview(Template::new(message).names().first()?);
+    Some(format!("Nothing fills in {{{name}}}, so the tag gets it as it stands. Only a batch fills placeholders in."))
 }
 
 fn whole_value(entry: &Entry) -> Option<String> {

@@ -107,7 +107,7 @@ fn heading(ui: &mut Ui, numbering: Numbering, wishes: &mut Wishes<'_>) {
         ui.spacing_mut().item_spacing.x = 2.0;
         wishes.icon_button(ui, Icon::Search, Command::Find);
         wishes.icon_button(ui, Icon::LocateFixed, Command::GoTo);
-        let name = if numbering == Numbering::Hex { "Pages in hex" } else { "Pages in decimal" };
+        let name = if numbering == Numbering::Hex { "Hex numbers" } else { "Decimal numbers" };
         if ui.add(egui::Button::new(egui::RichText::new(name).small()).frame_when_inactive(false)).clicked() {
             wishes.give(Command::ToggleNumbering);
         }

@@ -1,191 +1,167 @@
 //! The form for a vCard.
 
-use super::{Line, escape, is_vcard, line_length, unescape};
+use super::card::{Card, components};
+use super::{escape, is_vcard, unescape};
 use crate::field::text;
-use crate::ndef::form::{Editable, Input};
-use crate::ndef::types::scheme;
-use crate::ndef::{Record, Tnf, placeholder};
+use crate::ndef::form::{Editable, Input, tidy};
+use crate::ndef::types::{scheme, uri};
+use crate::ndef::{Record, Tnf, media_type, placeholder};
 
-/// An input of the form, and the part of a property that it edits.
-struct Slot {
+/// More lines of one property than this stay in the card, and get no inputs.
+const MOST_REPEATS: usize = 12;
+
+/// A property that the form edits.
+#[derive(Debug, PartialEq)]
+struct Property {
+    name: &'static str,
+    /// How many values stand between its semicolons. `None` where it is one text.
+    components: Option<usize>,
+    parts: &'static [Part],
+    /// What a button calls one more of it, if a contact may have several.
+    another: Option<&'static str>,
+}
+
+/// An input, and the component that it edits.
+#[derive(Debug, PartialEq)]
+struct Part {
     label: &'static str,
-    property: &'static str,
-    part: Part,
+    component: usize,
 }
 
-enum Part {
-    Whole,
-    /// One of the `count` values between a property's semicolons.
-    Component {
-        index: usize,
-        count: usize,
-    },
+const fn part(label: &'static str, component: usize) -> Part {
+    Part { label, component }
 }
 
-const SLOTS: [Slot; 12] = [
-    Slot { label: "First name", property: "N", part: Part::Component { index: 1, count: 5 } },
-    Slot { label: "Last name", property: "N", part: Part::Component { index: 0, count: 5 } },
-    Slot { label: "Company", property: "ORG", part: Part::Component { index: 0, count: 1 } },
-    Slot { label: "Job title", property: "TITLE", part: Part::Whole },
-    Slot { label: "Phone", property: "TEL", part: Part::Whole },
-    Slot { label: "E-mail", property: "EMAIL", part: Part::Whole },
-    Slot { label: "Website", property: "URL", part: Part::Whole },
-    Slot { label: "Street", property: "ADR", part: Part::Component { index: 2, count: 7 } },
-    Slot { label: "City", property: "ADR", part: Part::Component { index: 3, count: 7 } },
-    Slot { label: "Postcode", property: "ADR", part: Part::Component { index: 5, count: 7 } },
-    Slot { label: "Country", property: "ADR", part: Part::Component { index: 6, count: 7 } },
-    Slot { label: "Note", property: "NOTE", part: Part::Whole },
+const ADDRESS_PARTS: &[Part] = &[part("Street", 2), part("City", 3), part("Postcode", 5), part("Country", 6)];
+
+static PROPERTIES: [Property; 8] = [
+    Property { name: "N", components: Some(5), parts: &[part("First name", 1), part("Last name", 0)], another: None },
+    Property { name: "ORG", components: Some(1), parts: &[part("Company", 0)], another: None },
+    Property { name: "TITLE", components: None, parts: &[part("Job title", 0)], another: None },
+    Property { name: "TEL", components: None, parts: &[part("Phone", 0)], another: Some("Phone") },
+    Property { name: "EMAIL", components: None, parts: &[part("E-mail", 0)], another: Some("E-mail") },
+    Property { name: "URL", components: None, parts: &[part("Website", 0)], another: Some("Website") },
+    Property { name: "ADR", components: Some(7), parts: ADDRESS_PARTS, another: Some("Address") },
+    Property { name: "NOTE", components: None, parts: &[part("Note", 0)], another: None },
 ];
 
-// Places in `SLOTS`.
-const FIRST_NAME: usize = 0;
-const LAST_NAME: usize = 1;
-const COMPANY: usize = 2;
-
-impl Slot {
-    fn read(&self, card: &Card) -> String {
-        let property = card.value(self.property);
-        match self.part {
-            Part::Whole => unescape(&property),
-            Part::Component { index, .. } => {
-                let component = components(&property).get(index).copied().unwrap_or_default();
-                unescape(component)
-            }
-        }
-    }
-
-    fn write(&self, card: &mut Card, value: &str) {
-        let escaped = if self.property == "URL" { value.to_owned() } else { placeholder::map_literals(value, escape) };
-        match self.part {
-            Part::Whole => card.set(self.property, &escaped),
-            Part::Component { index, count } => {
-                let property = card.value(self.property);
-                let mut components = components(&property);
-                if components.len() < count {
-                    components.resize(count, "");
-                }
-                components[index] = &escaped;
-                card.set(self.property, &components.join(";"));
-            }
-        }
-    }
-
-    fn problem(&self, value: &str) -> Option<&'static str> {
-        if value.trim().is_empty() {
-            return None;
-        }
-        match self.property {
-            // A contact's number may have an extension in words.
-            "TEL" if !value.contains(|c: char| c.is_ascii_digit()) => scheme::number_problem(value),
-            "EMAIL" => scheme::email_problem(value),
-            _ => None,
-        }
-    }
-}
-
-/// The parts of a value between its unescaped semicolons, still escaped.
-fn components(value: &str) -> Vec<&str> {
-    let mut components = Vec::new();
-    let mut start = 0;
-    let mut is_escaped = false;
-    for (at, c) in value.char_indices() {
-        if c == ';' && !is_escaped {
-            components.push(&value[start..at]);
-            start = at + 1;
-        }
-        is_escaped = c == '\\' && !is_escaped;
-    }
-    components.push(&value[start..]);
-    components
-}
-
-/// A card as its own lines, of which an edit replaces only those that it concerns.
+/// One line of the card, or one that it may get, with what is typed into each of its parts.
 #[derive(Clone, Debug, PartialEq)]
-struct Card {
-    lines: Vec<String>,
+struct Entry {
+    property: &'static Property,
+    /// Its number in the original card.
+    line: Option<usize>,
+    values: Vec<String>,
 }
 
-impl Card {
-    fn split(text: &str) -> Self {
-        let mut lines = Vec::new();
-        let mut rest = text;
-        while !rest.is_empty() {
-            let (line, after) = rest.split_at(line_length(rest.as_bytes()));
-            lines.push(line.to_owned());
-            rest = after;
-        }
-        Self { lines }
+impl Entry {
+    fn read(property: &'static Property, card: &Card, line: Option<usize>) -> Self {
+        let value = card.value(line);
+        let components = if property.components.is_some() { components(&value) } else { vec![&*value] };
+        let read = |part: &Part| unescape(components.get(part.component).copied().unwrap_or_default());
+        Self { property, line, values: property.parts.iter().map(read).collect() }
     }
 
-    /// A property's first line, with its index.
-    fn find(&self, property: &str) -> Option<(usize, Line)> {
-        for (index, raw) in self.lines.iter().enumerate() {
-            if let Some(line) = Line::parse(raw)
-                && line.name == property
-            {
-                return Some((index, line));
+    /// The line's value. Components that have not been edited stay as `original` has them.
+    fn value(&self, original: &Card) -> String {
+        let escaped = |value: &String| match self.property.name {
+            "URL" => value.clone(),
+            _ => placeholder::map_literals(value, escape),
+        };
+        let Some(count) = self.property.components else { return self.values.iter().map(escaped).collect() };
+        let before = Self::read(self.property, original, self.line);
+        let mut components: Vec<String> = components(&original.value(self.line)).into_iter().map(Into::into).collect();
+        components.resize(components.len().max(count), String::new());
+        for (index, part) in self.property.parts.iter().enumerate() {
+            if self.values[index] != before.values[index] {
+                components[part.component] = escaped(&self.values[index]);
             }
         }
-        None
+        components.join(";")
     }
 
-    fn has(&self, property: &str) -> bool {
-        self.find(property).is_some()
+    fn is_blank(&self) -> bool {
+        self.values.iter().all(|value| value.trim().is_empty())
     }
 
-    /// Still escaped, and empty for a property that is missing.
-    fn value(&self, property: &str) -> String {
-        self.find(property).map(|(_, line)| line.value).unwrap_or_default()
-    }
-
-    /// The name of a card that does not give it in parts.
-    fn plain_name(&self) -> Option<String> {
-        if self.has("N") {
-            return None;
+    /// `Phone`, `Phone 2`, `Phone 3 (work)`.
+    fn label(&self, part: &Part, number: usize, original: &Card) -> String {
+        if number == 1 {
+            return part.label.into();
         }
-        Some(unescape(&self.value("FN")))
-    }
-
-    fn line_ending(&self) -> &'static str {
-        match self.lines.first() {
-            Some(line) if !line.ends_with("\r\n") => "\n",
-            _ => "\r\n",
+        let head = original.line(self.line).map(|line| line.head.to_ascii_lowercase()).unwrap_or_default();
+        match ["fax", "cell", "work", "home"].into_iter().find(|kind| head.contains(kind)) {
+            Some(kind) => format!("{} {number} ({kind})", part.label),
+            None => format!("{} {number}", part.label),
         }
     }
+}
 
-    /// An empty value removes the property, unless a card must have it.
-    fn set(&mut self, property: &str, value: &str) {
-        let ending = self.line_ending();
-        let is_required = matches!(property, "N" | "FN");
-        let is_dropped = value.trim_matches(';').is_empty() && !is_required;
-        if let Some((index, line)) = self.find(property) {
-            if is_dropped {
-                self.lines.remove(index);
-            } else {
-                self.lines[index] = format!("{}:{value}{ending}", line.head);
-            }
-        } else if !is_dropped {
-            let end = self.find("END").map_or(self.lines.len(), |(index, _)| index);
-            self.lines.insert(end, format!("{property}:{value}{ending}"));
-        }
-    }
+fn input<'a>(property: &str, label: String, value: &'a mut String) -> Input<'a> {
+    let problem = match property {
+        _ if value.trim().is_empty() => None,
+        // A contact's number may have an extension in words.
+        "TEL" if !value.contains(|c: char| c.is_ascii_digit()) => scheme::number_problem(value),
+        "EMAIL" => scheme::email_problem(value),
+        "URL" => uri::dead::dead_end(value).map(|end| end.why),
+        _ => None,
+    };
+    let tidy = match property {
+        "TEL" => tidy::number,
+        "EMAIL" => tidy::mailbox,
+        "URL" => tidy::link,
+        _ => tidy::ends,
+    };
+    Input::line(label, value, "").checked(problem).tidied_by(tidy)
 }
 
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Contact {
-    /// What is typed into each of the slots.
-    values: [String; SLOTS.len()],
+    /// In the order of `PROPERTIES`, with at least one for each. The name is the first.
+    entries: Vec<Entry>,
     media_type: Vec<u8>,
     original: Card,
 }
 
+impl Contact {
+    fn of(card: Card, media_type: Vec<u8>) -> Self {
+        let mut entries = Vec::new();
+        for property in &PROPERTIES {
+            entries.push(Entry::read(property, &card, card.find(property.name)));
+            if property.another.is_some() {
+                let others = card.find_all(property.name).take(MOST_REPEATS).skip(1);
+                entries.extend(others.map(|line| Entry::read(property, &card, Some(line))));
+            }
+        }
+        if let Some(name) = card.plain_name() {
+            entries[0].values[0] = name;
+        }
+        Self { entries, media_type, original: card }
+    }
+
+    /// What a contact may have several of.
+    pub fn additions() -> Vec<&'static str> {
+        PROPERTIES.iter().filter_map(|property| property.another).collect()
+    }
+
+    pub fn add(&mut self, addition: &str) {
+        if let Some(last) = self.entries.iter().rposition(|entry| entry.property.another == Some(addition)) {
+            self.entries.insert(last + 1, Entry::read(self.entries[last].property, &self.original, None));
+        }
+    }
+
+    /// What a phone lists it under.
+    fn full_name(&self) -> String {
+        let name = self.entries[0].values.join(" ");
+        let company = self.entries[1].values.concat();
+        if name.trim().is_empty() { company } else { name.trim().into() }
+    }
+}
+
 impl Default for Contact {
     fn default() -> Self {
-        Self {
-            values: [const { String::new() }; SLOTS.len()],
-            media_type: "text/vcard".into(),
-            original: Card::split("BEGIN:VCARD\r\nVERSION:3.0\r\nN:;;;;\r\nFN:\r\nEND:VCARD\r\n"),
-        }
+        let card = Card::split("BEGIN:VCARD\r\nVERSION:3.0\r\nN:;;;;\r\nFN:\r\nEND:VCARD\r\n");
+        Self::of(card, media_type::CONTACT.into())
     }
 }
 
@@ -200,44 +176,40 @@ impl Editable for Contact {
             return None;
         }
         let card = Card::split(text);
-        if !card.has("END") {
-            return None;
-        }
-        let mut values = SLOTS.each_ref().map(|slot| slot.read(&card));
-        if let Some(name) = card.plain_name() {
-            values[FIRST_NAME] = name;
-        }
-        Some(Self { values, media_type: record.kind.clone(), original: card })
+        // Lines are added before the end, which must therefore come after all that the form edits.
+        let end = card.find("END")?;
+        let is_one_card = PROPERTIES.iter().flat_map(|property| card.find_all(property.name)).all(|line| line < end);
+        is_one_card.then(|| Self::of(card, record.kind.clone()))
     }
 
     fn record(&self) -> Record {
-        let full_name = format!("{} {}", self.values[FIRST_NAME], self.values[LAST_NAME]);
-        let full_name = full_name.trim();
-        let keeps_plain_name = self.original.plain_name().is_some_and(|name| name.trim() == full_name);
+        let before = Self::of(self.original.clone(), Vec::new());
         let mut card = self.original.clone();
-        for (slot, value) in SLOTS.iter().zip(&self.values) {
-            let is_name = slot.property == "N";
-            let is_unchanged = *value == slot.read(&self.original) || (is_name && keeps_plain_name);
-            if is_unchanged {
-                continue;
-            }
-            slot.write(&mut card, value);
-            if is_name {
-                card.set("FN", &placeholder::map_literals(full_name, escape));
-            }
+        for entry in self.entries.iter().filter(|entry| !before.entries.contains(entry)) {
+            card.set(entry.line, entry.property.name, &entry.value(&self.original));
         }
-        Record::new(Tnf::Media, &self.media_type, card.lines.concat())
+        if self.full_name() != before.full_name() {
+            card.set(card.find("FN"), "FN", &placeholder::map_literals(&self.full_name(), escape));
+        }
+        Record::new(Tnf::Media, &self.media_type, card.text())
     }
 
     fn inputs(&mut self) -> Vec<Input<'_>> {
-        let is_nameless = [FIRST_NAME, LAST_NAME, COMPANY].iter().all(|slot| self.values[*slot].trim().is_empty());
-        let mut inputs = Vec::with_capacity(SLOTS.len());
-        for (slot, value) in SLOTS.iter().zip(&mut self.values) {
-            let problem = slot.problem(value);
-            inputs.push(Input::line(slot.label, value, "").checked(problem));
+        let is_nameless = self.entries[..2].iter().all(Entry::is_blank);
+        let mut inputs = Vec::new();
+        let mut previous = "";
+        let mut number = 0;
+        for entry in &mut self.entries {
+            let property = entry.property;
+            number = if property.name == previous { number + 1 } else { 1 };
+            previous = property.name;
+            let labels: Vec<_> = property.parts.iter().map(|part| entry.label(part, number, &self.original)).collect();
+            for (label, value) in labels.into_iter().zip(&mut entry.values) {
+                inputs.push(input(property.name, label, value));
+            }
         }
         if is_nameless {
-            inputs[FIRST_NAME].problem = Some("A contact needs a name or a company.".into());
+            inputs[0].problem = Some("A contact needs a name or a company.".into());
         }
         inputs
     }

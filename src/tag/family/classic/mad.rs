@@ -93,12 +93,15 @@ pub(super) fn decode(survey: &mut Survey<'_>, directory: &Directory) {
         children.push(survey.field(format!("Use of sector {sector}"), entry..entry + 2, Role::Type, name_of_use));
     }
     let ndef_count = directory.sectors_with(survey.memory, NDEF_ID).count();
-    survey.push_group(directory.name, format!("{} for NDEF", text::count(ndef_count, "sector")), children);
+    let summary = match wanted {
+        Some(_) => format!("{} for NDEF", text::count(ndef_count, "sector")),
+        None => "not fully read".into(),
+    };
+    survey.push_group(directory.name, summary, children);
     survey.guard(directory.bytes.clone(), Guard::Capabilities);
     if let Some(wanted) = correction {
         let text = format!("The directory's checksum should be {wanted:02X}.");
         survey.report(Code::MadChecksum, at, text).offer("Correct the checksum", Fix::Patch(vec![(at, wanted)]));
-        survey.obstacles.android = Some("the sector directory's checksum is wrong");
     }
     if ndef_count == 0 {
         check_byte_order(survey, directory);

@@ -1,5 +1,6 @@
 //! A run in progress, and the signal that says what became of the last tag.
 
+use crate::field::text;
 use crate::reader::Failure;
 use crate::workbench::batch::{Outcome, Run, Served, Status};
 
@@ -80,6 +81,7 @@ impl Running {
 
     fn signal_for(&self, served: &Served) -> Signal {
         let uid = &served.uid;
+        let content = text::shorten(&served.content, 120);
         match &served.outcome {
             // Green must mean the tag in hand, not the one before it.
             Outcome::Written(row) if self.is_lifted && !self.status.is_finished() => Signal::new(
@@ -88,7 +90,7 @@ impl Running {
                 format!("Row {} is done. Put the next tag on the reader.", row + 1),
             ),
             Outcome::Written(row) => {
-                Signal::new(Mood::Good, "Written", format!("Row {} is on {uid}, and verified.", row + 1))
+                Signal::new(Mood::Good, "Written", format!("{content}\nRow {} is on {uid}, and verified.", row + 1))
             }
             Outcome::Failed(row, failure) => {
                 let is_claimed = self.status.unconfirmed.iter().any(|claim| claim.row == *row);
@@ -102,6 +104,10 @@ impl Running {
             Outcome::AlreadyDone(row) => {
                 let detail = format!("The log gives {uid} row {}, so it was left alone.", row + 1);
                 Signal::new(Mood::Caution, "Already done", detail)
+            }
+            Outcome::Occupied => {
+                let advice = "It was left alone. To write over such tags, end the run and tick Overwrite.";
+                Signal::new(Mood::Caution, "Not empty", format!("{uid} holds {content}\n{advice}"))
             }
             Outcome::LeftAlone => {
                 let why = match self.status.next {

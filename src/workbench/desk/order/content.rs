@@ -5,7 +5,7 @@ use std::sync::Arc;
 use crate::reader::worker::Reading;
 use crate::tag::plan::Job;
 use crate::tag::{Analysis, Image};
-use crate::workbench::desk::shelf::{Stamp, Tab};
+use crate::workbench::desk::shelf::{Stamp, Tab, View};
 use crate::workbench::document::RawEdits;
 use crate::workbench::write::message_fault;
 
@@ -33,6 +33,8 @@ pub(super) struct Content {
     pub extra: Option<Extra>,
     /// The state of the tab that it was taken from.
     pub stamp: Option<Stamp>,
+    /// It was taken from the Design view.
+    pub is_plain: bool,
     /// The reading that it was made from.
     pub reading: Option<Arc<Reading>>,
 }
@@ -40,7 +42,7 @@ pub(super) struct Content {
 impl Content {
     pub fn of_tab(tab: &Tab) -> Self {
         let document = &tab.document;
-        let mut faults = document.mistakes().to_vec();
+        let mut faults = Vec::from_iter(document.mistakes().iter().map(ToString::to_string));
         if let Some(fault) = message_fault(document.analysis()) {
             faults.insert(0, fault.into());
         }
@@ -49,6 +51,7 @@ impl Content {
             faults,
             extra: document.raw_edits().map(Extra::Edits),
             stamp: Some(tab.stamp()),
+            is_plain: tab.view == View::Design,
             reading: document.reading().cloned(),
         }
     }

@@ -243,7 +243,13 @@ impl OrderSheet {
         if let Some(draft) = self.terms.content.stamp.filter(|_| is_on_own_tag) {
             shelf.note_written(draft);
         }
-        outbox.notices.confirm(Cause::Order, &format!("{}: {}", self.kind().news(), proposal.outline.tag));
+        let tag = &proposal.outline.tag;
+        match &proposal.outline.flaw {
+            Some(flaw) => {
+                outbox.notices.complain(Cause::Order, format!("Done, but {tag} will not work as meant. {flaw}"));
+            }
+            None => outbox.notices.confirm(Cause::Order, &format!("{}: {tag}", self.kind().news())),
+        }
     }
 
     pub(super) fn fail(&mut self, failure: Failure, keyring: &mut Keyring, outbox: &mut Outbox) -> Fate {

@@ -127,6 +127,9 @@ impl Terms {
         let plan = Plan::new(image, &job).map_err(Hindrance::Refused)?;
         let mut outline = Outline::new(image, &plan);
         outline.add_faults(&self.content.faults);
+        if self.content.is_plain && self.extra().is_none() {
+            outline.put_plainly();
+        }
         let mut agreements: Vec<_> = outline.consents.iter().copied().map(Agreement::Consent).collect();
         if !plan.is_empty() {
             agreements.extend(self.overtaken(image));

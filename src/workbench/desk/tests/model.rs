@@ -210,7 +210,7 @@ impl Game {
     fn use_tabs_and_files(&mut self) {
         let tab = self.world.desk.shelf.current().map(|tab| tab.id);
         let action = match (self.dice.below(12), tab) {
-            (0, _) => Action::Shelf(ShelfAction::Open(Box::new(Starter::Link.document()))),
+            (0, _) => Action::Shelf(ShelfAction::Open(Box::new(Starter::LINK.document()))),
             (1 | 2, _) => Action::Shelf(ShelfAction::Next),
             (3 | 4, Some(tab)) => Action::File(FileAction::Close(Closing::Tab(tab))),
             (5, _) => Action::Read,
@@ -294,8 +294,8 @@ impl Game {
             meaning: self.meaning.clone().unwrap(),
             tag: self.number_of(&proposal.outline.tag).unwrap(),
             written: proposal.written.clone(),
-            holds_now: proposal.outline.old.clone(),
-            will_hold: proposal.outline.new.clone(),
+            holds_now: in_technical_words(&proposal.outline.old),
+            will_hold: in_technical_words(&proposal.outline.new),
             is_message_only: order.has_chosen(Choice::MessageOnly),
             may_touch_foreign_byte: order.has_chosen(Choice::Wipe) || order.kind() == OrderKind::Restore,
             has_begun: false,
@@ -500,4 +500,8 @@ fn whatever_is_done_tags_change_only_as_shown_and_nothing_is_lost() {
     // The games prove nothing about what never happens in them.
     println!("{tally:#?}");
     assert_eq!(tally.len(), 10, "{tally:#?}");
+}
+
+fn in_technical_words(lines: &[String]) -> Vec<String> {
+    lines.iter().map(|line| line.replace("Link:", "URI:")).collect()
 }

@@ -166,8 +166,8 @@ fn edits_to_a_file_that_has_changed_keep_a_tab_of_their_own() {
 #[test]
 fn a_file_is_not_attached_to_records_that_have_moved() {
     let mut world = two_tags();
-    world.act(Action::Edit(world.tab().id, Edit::AddRecord("MIME")));
-    world.act(Action::File(FileAction::Attach(vec![1])));
+    world.act(Action::Edit(world.tab().id, Edit::AddRecord("File")));
+    world.act(Action::Attach(world.tab().id, vec![1]));
     world.act(Action::Edit(world.tab().id, Edit::Undo));
     let path = world.folders.data.join("note.txt");
     fs::write(&path, "note").unwrap();
