@@ -88,6 +88,7 @@ codes! {
     NdefTlvMissing "ndef-tlv-missing" Warning,
     NdefTlvRepeated "ndef-tlv-repeated" Warning,
     LockTlvMismatch "lock-tlv-mismatch" Warning,
+    MessageMisplaced "message-misplaced" Warning,
     TornWrite "torn-write" Warning,
     MessageUnread "message-unread" Warning,
     NoTerminator "no-terminator" Note,
@@ -113,6 +114,8 @@ codes! {
     Locked "locked" Note,
     WriteProtected "write-protected" Note,
     MirrorActive "mirror-active" Note,
+    AccessBitsZero "access-bits-zero" Note,
+    NotUnderstood "not-understood" Note,
     BytesUnread "bytes-unread" Note,
 }
 

@@ -17,6 +17,10 @@ pub(crate) enum FileError {
     Empty,
     #[error("Line {line}: {cause}. Correct the line and open the file again.")]
     Line { line: usize, cause: String },
+    #[error(
+        "No hex bytes were found, and this is no dump format that Tagscope knows. Check that it is the right file."
+    )]
+    NoHex,
     /// A whole sentence, with its own advice.
     #[error("{0}")]
     Content(String),

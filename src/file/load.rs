@@ -1,12 +1,14 @@
 //! Telling formats apart by their content, and reading any of them.
 
+use std::borrow::Cow;
 use std::path::Path;
 
 use super::disk::{self, LARGEST_FILE};
 use super::encoding::{Decoded, is_comment, lines};
 use super::sheet::{Sheet, Spots};
 use super::{
-    FileError, Format, binary, chameleon, contact, design, dump, flipper, listing, mct, proxmark, taginfo, versioned,
+    FileError, Format, Transcript, binary, chameleon, contact, design, dump, flipper, mct, paste, proxmark, taginfo,
+    versioned,
 };
 use crate::ndef::media_type;
 use crate::tag::plan::Refusal;
@@ -22,6 +24,8 @@ pub(crate) struct Loaded {
     /// What had to be guessed, in sentences.
     pub assumptions: Vec<String>,
     pub source: Option<Source>,
+    /// For a paste.
+    pub transcript: Option<Transcript>,
 }
 
 /// A file as it came, so that saving it again changes only what was edited.
@@ -54,12 +58,13 @@ pub(super) struct Parsed {
     pub assumptions: Vec<String>,
     /// `None` if the file is not worth keeping as it is, being in an outdated version of its format.
     pub spots: Option<Spots>,
+    pub transcript: Option<Transcript>,
 }
 
 impl Parsed {
     pub fn new(format: Format, mut image: Image) -> Self {
         recognise::identify(&mut image);
-        Self { image, target: None, format, assumptions: Vec::new(), spots: Some(Spots::default()) }
+        Self { image, target: None, format, assumptions: Vec::new(), spots: Some(Spots::default()), transcript: None }
     }
 
     /// `image` with the memory that `sheet` read.
@@ -79,20 +84,20 @@ impl Parsed {
 
     /// `body` is kept if the format can be written.
     fn into_loaded(self, body: Option<Body>) -> Loaded {
-        let Self { image, target, format, assumptions, .. } = self;
+        let Self { image, target, format, assumptions, transcript, .. } = self;
         let is_writable = format.ending().is_some();
         let source = match body {
             Some(body) if is_writable => Some(Source { format, image: image.clone(), target, body }),
             _ => None,
         };
-        Loaded { image, target, format, assumptions, source }
+        Loaded { image, target, format, assumptions, source, transcript }
     }
 }
 
 impl Loaded {
     /// An image that came from no file.
     pub fn of(image: Image) -> Self {
-        Self { image, target: None, format: Format::Dump, assumptions: Vec::new(), source: None }
+        Self { image, target: None, format: Format::Dump, assumptions: Vec::new(), source: None, transcript: None }
     }
 
     /// Why a design does not fit its chip.
@@ -129,7 +134,11 @@ pub(crate) fn load(bytes: Vec<u8>, layout: Option<Layout>) -> Result<Loaded, Fil
     let (mut parsed, body) = match as_text(&bytes) {
         Some(decoded) if media_type::is_contact(&decoded.text) => (contact::read(&bytes)?, None),
         Some(decoded) => {
-            let mut parsed = parse_text(&decoded.text)?;
+            // With the same length, the places of the digits hold for the file as it is.
+            let has_bare_returns = decoded.text.contains('\r') && !decoded.text.contains('\n');
+            let text =
+                if has_bare_returns { Cow::Owned(decoded.text.replace('\r', "\n")) } else { Cow::from(&decoded.text) };
+            let mut parsed = parse_text(&text)?;
             let body = parsed.spots.take().map(|spots| Body::Text { decoded, spots });
             (parsed, body)
         }
@@ -156,7 +165,9 @@ fn as_text(bytes: &[u8]) -> Option<Decoded> {
     if share == 0.0 {
         return Some(decoded);
     }
-    let may_be_listing = share < CONTROL_SHARE_LIMIT && decoded.text.contains('\n');
+    // Random bytes, such as keys, have about as few control characters, and only half of them are ASCII.
+    let is_mostly_ascii = decoded.text.chars().filter(char::is_ascii).count() * 3 > decoded.text.chars().count() * 2;
+    let may_be_listing = share < CONTROL_SHARE_LIMIT && is_mostly_ascii && decoded.text.contains('\n');
     if !may_be_listing {
         return None;
     }
@@ -170,7 +181,8 @@ const RECOGNISED: &str = "Recognised by content:";
 pub(super) fn recognised(image: &Image) -> String {
     let what = match image.layout {
         Layout::Type4 if image.is_fragment() => "the NDEF file of a Type 4 tag",
-        Layout::Unknown => "raw bytes, of no tag or message that Tagscope knows",
+        Layout::Unknown if image.memory.is_empty() => "a UID, with no memory",
+        Layout::Unknown if image.description.is_none() => "raw bytes, of no tag or message that Tagscope knows",
         _ => image.chip_name(),
     };
     format!("{RECOGNISED} {what}.")
@@ -185,7 +197,8 @@ fn parse_text(text: &str) -> Result<Parsed, FileError> {
         Some("Design") => return design::read(text),
         _ => {}
     }
-    if has_early_line(text, "filetype:") {
+    // A Bruce file has a Flipper's first line, and is a plain listing under it.
+    if has_early_line(text, "filetype:") && !has_early_line(text, "filetype: bruce") {
         return flipper::read(text);
     }
     let first_line = lines(text).map(|(_, line)| line).find(|line| !is_comment(line));
@@ -207,7 +220,7 @@ fn parse_text(text: &str) -> Result<Parsed, FileError> {
     if let Some(parsed) = proxmark::eml::read(text) {
         return Ok(parsed);
     }
-    listing::read(text)
+    paste::read(text)
 }
 
 /// Whether one of the first lines starts with `start`, which is given in lower case.
@@ -225,9 +238,14 @@ fn parse_json(text: &str) -> Option<Result<Parsed, FileError>> {
         return Some(chameleon::read(text));
     }
     let after_brace = &text.trim_start()[1..];
-    if after_brace.trim_start().starts_with('"') {
-        let advice = "This JSON is neither a Proxmark3 nor a Chameleon Ultra dump. Export the tag from one of those.";
-        return Some(Err(FileError::Content(advice.into())));
+    if !after_brace.trim_start().starts_with('"') {
+        return None;
     }
-    None
+    let advice = "This JSON is no Proxmark3 or Chameleon Ultra dump, and has no records or bytes that Tagscope knows.";
+    let neither = FileError::Content(format!("{advice} Export the tag from one of those."));
+    Some(match paste::read(text) {
+        Ok(parsed) if parsed.image.layout != Layout::Unknown => Ok(parsed),
+        Err(error @ FileError::Line { .. }) if text.contains("\"payload\"") => Err(error),
+        _ => Err(neither),
+    })
 }

@@ -10,9 +10,9 @@ mod encoding;
 mod error;
 mod flipper;
 mod format;
-mod listing;
 mod load;
 mod mct;
+mod paste;
 mod proxmark;
 mod save;
 mod sheet;
@@ -25,6 +25,7 @@ pub(crate) mod versioned;
 pub(crate) use error::FileError;
 pub(crate) use format::Format;
 pub(crate) use load::{Loaded, Source, load, open};
+pub(crate) use paste::{Transcript, Use};
 pub(crate) use save::{Export, export};
 
 /// The bytes in the largest block that a Type 5 tag can have.

@@ -2,7 +2,7 @@
 
 use super::disk::LARGEST_FILE;
 use super::load::Body;
-use super::{FileError, Format, Source, design, dump, flipper, listing, load, mct, proxmark};
+use super::{FileError, Format, Source, design, dump, flipper, load, mct, paste, proxmark};
 use crate::field::text;
 use crate::tag::{Analysis, Chip, Fact, Guard, Image, Layout};
 
@@ -75,7 +75,7 @@ fn afresh(image: &Image, format: Format) -> Result<Export, FileError> {
 fn write(image: &Image, format: Format) -> Result<Vec<u8>, FileError> {
     let written = match format {
         Format::Dump => Ok(dump::write(image).into_bytes()),
-        Format::Listing => Ok(listing::write(image).into_bytes()),
+        Format::Listing => Ok(paste::listing::own::write(image).into_bytes()),
         Format::Flipper => flipper::write(image).map(String::into_bytes),
         Format::ProxmarkJson => proxmark::json::write(image).map(String::into_bytes),
         Format::ProxmarkEml => proxmark::eml::write(image).map(String::into_bytes),

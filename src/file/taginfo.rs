@@ -4,8 +4,9 @@ use quick_xml::events::Event;
 
 use super::encoding::{line_of, lines};
 use super::load::{Parsed, recognised};
+use super::paste::listing;
 use super::sheet::Sheet;
-use super::{FileError, Format, LARGEST_BLOCK, LENGTH_FIELD, listing};
+use super::{FileError, Format, LARGEST_BLOCK, LENGTH_FIELD};
 use crate::field::text;
 use crate::tag::{Chip, Fact, Image, Layout, Memory, TagFile, recognise};
 
@@ -15,24 +16,8 @@ fn no_memory() -> FileError {
     FileError::Content("The TagInfo report holds no memory contents. Scan the tag again with a full scan.".into())
 }
 
-/// The longest run of words in a title that names a chip.
-fn chip_in(title: &str) -> Option<&'static Chip> {
-    const SEARCHED_WORDS: usize = 32;
-    const LONGEST_NAME: usize = 4;
-    let words = title.split(|c: char| !c.is_ascii_alphanumeric()).filter(|word| !word.is_empty());
-    let words: Vec<_> = words.take(SEARCHED_WORDS).collect();
-    for length in (1..=LONGEST_NAME).rev() {
-        for name in words.windows(length) {
-            if let Some(chip) = Chip::named(&name.concat()) {
-                return Some(chip);
-            }
-        }
-    }
-    None
-}
-
 fn finish(mut image: Image, title: &str, uid: &str) -> Parsed {
-    if let Some(chip) = chip_in(title)
+    if let Some(chip) = Chip::named_in(title)
         && chip.layout() == image.layout
         && (image.layout == Layout::Type4 || chip.size >= image.memory.len())
     {
@@ -124,7 +109,7 @@ pub(super) fn read_xml(source: &str) -> Result<Parsed, FileError> {
         sheet.put(start, block.digits)?;
         sheet.grow(start + unit);
     }
-    let layout = match chip_in(&scan.title) {
+    let layout = match Chip::named_in(&scan.title) {
         Some(chip) => chip.layout(),
         None => recognise::layout(&sheet.memory, Some(unit)),
     };
@@ -154,10 +139,42 @@ fn section_bytes(source: &str, heading: &str) -> Result<Option<Memory>, FileErro
     }
     // Prose is blanked and earlier lines are counted, so that an error names the line in the report.
     let earlier_lines = "\n".repeat(line_of(source, part) - 1);
-    let rows: Vec<_> =
-        part.split('\n').map(|line| if line.trim_start().starts_with('[') { line } else { "" }).collect();
-    let memory = listing::read_bytes(&(earlier_lines + &rows.join("\n")))?;
+    let memory = listing::read_bytes(&(earlier_lines + &whole_rows(part).join("\n")))?;
     Ok(Some(memory))
+}
+
+/// A line for each of the section's: a row with all of its bytes, or nothing.
+fn whole_rows(section: &str) -> Vec<String> {
+    const HALF_BLOCK: usize = 8;
+    let mut rows: Vec<String> = Vec::new();
+    // The last row's address, and its place among the lines.
+    let mut last: Option<(&str, usize)> = None;
+    for line in section.split('\n').map(str::trim) {
+        let address = line.strip_prefix('[').and_then(|rest| rest.split_once(']')).map(|(address, _)| address);
+        let earlier = last.filter(|(last, _)| address.is_none_or(|address| address == *last));
+        let Some((last_address, index)) = earlier else {
+            last = address.map(|address| (address, rows.len()));
+            rows.push(if address.is_some() { line.into() } else { String::new() });
+            continue;
+        };
+        // A block of 16 bytes takes two lines. A page that is listed twice counts once.
+        let halves = [row_bytes(&rows[index]), row_bytes(line)];
+        if halves.iter().all(|half| half.len() == HALF_BLOCK) {
+            rows[index] = format!(
+                "[{last_address}] {}",
+                halves.concat().into_iter().collect::<Memory>().hex(0..2 * HALF_BLOCK, " ", "??")
+            );
+        }
+        rows.push(String::new());
+    }
+    rows
+}
+
+/// The bytes after a row's address and its mark of access.
+fn row_bytes(row: &str) -> Vec<Option<u8>> {
+    let data = row.strip_prefix('[').and_then(|rest| rest.split_once(']')).map_or(row, |(_, data)| data).trim_start();
+    let after_mark = data.split_once(' ').map_or("", |(_, rest)| rest);
+    [data, after_mark].map(listing::leading_hex).into_iter().rev().max_by_key(Vec::len).unwrap_or_default()
 }
 
 pub(super) fn read_text(source: &str) -> Result<Parsed, FileError> {
@@ -185,7 +202,7 @@ pub(super) fn read_text(source: &str) -> Result<Parsed, FileError> {
 
 /// The best that the report has: the whole memory, or else the message, or else the CC file.
 fn image_without_ndef_file(source: &str, title: &str, message: Option<Memory>) -> Result<Image, FileError> {
-    let is_type4 = chip_in(title).is_some_and(|chip| chip.layout() == Layout::Type4)
+    let is_type4 = Chip::named_in(title).is_some_and(|chip| chip.layout() == Layout::Type4)
         || section(source, CAPABILITIES_HEADING).is_some();
     let whole = if is_type4 { None } else { section_bytes(source, "memory content")? };
     let capabilities = section_bytes(source, CAPABILITIES_HEADING)?;

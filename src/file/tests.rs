@@ -169,6 +169,7 @@ fn a_taginfo_report_and_a_chameleon_export_give_their_memory() {
     let tag = altered("NTAG213", 0, "");
     let pages = || tag.memory.zero_filled().chunks(4).enumerate();
     let rows: String = pages().map(|(page, data)| format!("[{page:02X}] .  {} (data)\n", text::spaced(data))).collect();
+    let repeating = rows.replace("[10]", "[0F] .  -- -- -- 00 (counter)\n[10]");
     let blocks: String = pages()
         .map(|(page, data)| {
             format!("<block type=\"Ultralight\"><address>{page}</address><data>{}</data></block>", text::spaced(data))
@@ -177,6 +178,7 @@ fn a_taginfo_report_and_a_chameleon_export_give_their_memory() {
     let data: Vec<_> = pages().map(|(_, data)| data).collect();
     let files = [
         (format!("** TagInfo scan (version 5) **\n\n# Memory content:\n{rows}"), Format::TagInfo),
+        (format!("** TagInfo scan (version 5) **\n\n# Memory content:\n{repeating}"), Format::TagInfo),
         (
             format!("<?xml version=\"1.0\"?><scan><subsection title=\"Memory content\">{blocks}</subsection></scan>"),
             Format::TagInfo,
@@ -190,6 +192,27 @@ fn a_taginfo_report_and_a_chameleon_export_give_their_memory() {
 }
 
 #[test]
+fn a_taginfo_report_may_give_each_felica_block_two_lines() {
+    let tag = altered("FeliCa Lite-S", 0, "");
+    let mut report = "** TagInfo scan (version 5) **\n\n# Memory content:\n".to_owned();
+    for (block, data) in tag.memory.zero_filled().chunks(16).take(14).enumerate() {
+        let (first, second) = data.split_at(8);
+        report += &format!(
+            "[{block:02X}] rw {} |........|\n        {} |........|\n",
+            text::spaced(first),
+            text::spaced(second)
+        );
+    }
+    assert_eq!(Analysis::of(&loaded(&report).image).message, Some(link("https://a.io")));
+}
+
+#[test]
+fn a_dump_with_bare_returns_opens() {
+    let tag = altered("NTAG213", 0, "");
+    assert_eq!(loaded(&format!("// Door\r{}", saved(&tag, Format::Dump).replace('\n', "\r"))).image, tag);
+}
+
+#[test]
 fn what_cannot_be_opened_says_why() {
     let dump = saved(&altered("NTAG213", 0, ""), Format::Dump);
     let flipper = saved(&altered("NTAG213", 0, ""), Format::Flipper);
@@ -197,7 +220,8 @@ fn what_cannot_be_opened_says_why() {
         (dump.replace("version: 1", "version: 7, shape: [").into_bytes(), "version 7, from a newer Tagscope"),
         (flipper.replace("Page 9: 00", "Page 9: ZZ").into(), "Line "),
         ("Design(version: 1, records: [Ury(\"x\")])".into(), "Line 1"),
-        ("{\"name\": \"other\"}".into(), "neither a Proxmark3"),
+        ("{\"name\": \"other\"}".into(), "is no Proxmark3"),
+        ("Filetype: Flipper NFC device\nVersion: 4\nSystem found: 1\n| - [!] 0009\n".into(), "FeliCa Standard"),
         (" \n".into(), "is empty"),
         (vec![b'0'; disk::LARGEST_FILE + 1], "16 MiB"),
     ];

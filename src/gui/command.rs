@@ -17,6 +17,7 @@ pub(super) enum Drawer {
     Findings,
     Changes,
     Log,
+    Paste,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -178,6 +179,7 @@ impl Command {
             Self::Show(Drawer::Findings) => "Show findings",
             Self::Show(Drawer::Changes) => "Show changes, to compare",
             Self::Show(Drawer::Log) => "Show the reader log",
+            Self::Show(Drawer::Paste) => "Show which lines of the paste were used",
             Self::FilterTree => "Filter the tree",
             Self::ExpandAll => "Expand all",
             Self::CollapseAll => "Collapse all",

@@ -75,6 +75,7 @@ fn view() -> Vec<Item> {
         One(Show(Drawer::Findings)),
         One(Show(Drawer::Changes)),
         One(Show(Drawer::Log)),
+        One(Show(Drawer::Paste)),
         Separator,
         One(FilterTree),
         One(ExpandAll),

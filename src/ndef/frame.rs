@@ -172,6 +172,15 @@ pub(crate) fn extent(bytes: &[u8]) -> Option<usize> {
     None
 }
 
+/// How long a message that is cut off is at least, going by its last record's lengths.
+pub(crate) fn claimed_extent(bytes: &[u8]) -> usize {
+    match frames(bytes).last() {
+        Some(last) if !last.has_header() => bytes.len() + 1,
+        Some(last) => bytes.len().saturating_add(last.payload_length.big_endian() - last.payload.len()),
+        None => 0,
+    }
+}
+
 /// Where the payload length of a message's last record lies.
 pub(crate) fn last_length_field(message: &[u8]) -> Option<Range<usize>> {
     let last = frames(message).last()?;

@@ -18,7 +18,7 @@ mod type_name;
 pub(crate) mod types;
 
 pub(crate) use decode::{Decoder, Entry, Message, decode, decode_again};
-pub(crate) use frame::{extent, last_length_field, starts_like_message};
+pub(crate) use frame::{claimed_extent, extent, last_length_field, starts_like_message};
 pub(crate) use message::{Pieces, apply_fix, join};
 pub use record::Record;
 pub(crate) use record::Tnf;

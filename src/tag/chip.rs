@@ -45,6 +45,16 @@ impl Chip {
         CHIPS.iter().find(|chip| plain_name(chip.name) == wanted)
     }
 
+    /// The longest run of words in a title that names a chip.
+    pub fn named_in(title: &str) -> Option<&'static Self> {
+        const SEARCHED_WORDS: usize = 32;
+        const LONGEST_NAME: usize = 4;
+        let words = title.split(|c: char| !c.is_ascii_alphanumeric()).filter(|word| !word.is_empty());
+        let words: Vec<_> = words.take(SEARCHED_WORDS).collect();
+        let mut names = (1..=LONGEST_NAME).rev().flat_map(|length| words.windows(length));
+        names.find_map(|name| Self::named(&name.concat()))
+    }
+
     /// The chips of a layout that a size alone suggests, the commonest first.
     pub fn all_sized(layout: Layout, size: usize) -> impl Iterator<Item = &'static Self> {
         let sized = CHIPS.iter().filter(move |chip| chip.layout() == layout && chip.size == size);

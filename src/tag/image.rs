@@ -173,6 +173,15 @@ impl Image {
         self.stored_uid().or_else(|| self.fact(Fact::Uid).map(<[u8]>::to_vec))
     }
 
+    /// Keeps the image's size from naming a chip, in a saved dump too.
+    pub fn leave_chip_unnamed(&mut self) {
+        self.description = Some(self.layout.name().into());
+    }
+
+    pub(super) fn is_chip_unnamed(&self) -> bool {
+        self.description.as_deref() == Some(self.layout.name())
+    }
+
     pub fn chip_name(&self) -> &str {
         if let Some(chip) = self.chip {
             return chip.name;

@@ -7,6 +7,7 @@ pub(crate) mod family;
 mod image;
 mod layout;
 mod memory;
+mod misplaced;
 mod originality;
 pub(crate) mod plan;
 pub(crate) mod recognise;

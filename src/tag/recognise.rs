@@ -1,6 +1,8 @@
 //! Telling from bytes alone what kind of memory they are, and which chip.
 
-use super::{Image, Layout, Memory};
+use std::ops::Range;
+
+use super::{Image, Layout, Memory, tlv};
 use crate::ndef;
 
 /// Bare bytes whose layout is to be told.
@@ -40,19 +42,32 @@ pub(crate) enum Evidence {
     Size,
 }
 
-/// The most likely layout. `row` is the width of the rows that the bytes came in, if they came in rows.
-pub(crate) fn layout(memory: &Memory, row: Option<usize>) -> Layout {
-    let sample = Sample { memory, head: memory.known_from(0), row };
-    let mut likeliest = Layout::default();
-    let mut strongest = None;
-    for layout in Layout::ALL {
-        let Some(evidence) = layout.family().evidence(&sample) else { continue };
-        if strongest.is_none_or(|strongest| evidence < strongest) {
-            strongest = Some(evidence);
-            likeliest = layout;
-        }
+impl Evidence {
+    /// Whether arbitrary bytes would almost never show it.
+    pub fn is_strong(self) -> bool {
+        self <= Self::RecordInTlv && self != Self::CcAtStart
     }
-    likeliest
+}
+
+fn likeliest(memory: &Memory, row: Option<usize>) -> Option<(Layout, Evidence)> {
+    let sample = Sample { memory, head: memory.known_from(0), row };
+    let candidates = Layout::ALL.into_iter().filter_map(|layout| Some((layout, layout.family().evidence(&sample)?)));
+    candidates.min_by_key(|(_, evidence)| *evidence)
+}
+
+/// The most likely layout of a whole dump. `row` is the width of the rows that the bytes came in, if they came in rows.
+pub(crate) fn layout(memory: &Memory, row: Option<usize>) -> Layout {
+    likeliest(memory, row).map(|(layout, _)| layout).unwrap_or_default()
+}
+
+/// The same for bytes whose length says nothing.
+pub(crate) fn by_content(memory: &Memory, row: Option<usize>) -> Option<(Layout, Evidence)> {
+    likeliest(memory, row).filter(|(_, evidence)| *evidence != Evidence::Size)
+}
+
+/// Where the value of the first NDEF TLV lies. It may end past `bytes`.
+pub(crate) fn ndef_tlv(bytes: &[u8]) -> Option<Range<usize>> {
+    tlv::find_ndef(bytes)
 }
 
 /// Whether the bytes are records, from the first to the last.
@@ -71,7 +86,7 @@ pub(crate) fn image(layout: Layout, memory: Memory) -> Image {
 pub(crate) fn identify(image: &mut Image) {
     let family = image.layout.family();
     family.find_files(image);
-    if image.chip.is_none() {
+    if image.chip.is_none() && !image.is_chip_unnamed() {
         image.chip = family.find_chip(image);
     }
 }

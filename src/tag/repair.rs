@@ -1,6 +1,6 @@
 //! Applying the repairs that findings propose. Each is tried on a copy first, and dropped unless it does what it says.
 
-use super::{Analysis, Image};
+use super::{Analysis, Image, State, factory};
 use crate::field::{Finding, Fix};
 use crate::ndef;
 
@@ -29,6 +29,10 @@ fn apply(image: &Image, analysis: &Analysis, fix: &Fix) -> Option<Image> {
     }
     let old = analysis.message.as_deref().unwrap_or_default();
     let new = ndef::apply_fix(old, fix)?;
+    if analysis.state == State::NotFormatted {
+        let formatted = factory::formatted(image).ok()?;
+        return formatted.with_message(&Analysis::of(&formatted), &new);
+    }
     image.with_message(analysis, &new)
 }
 

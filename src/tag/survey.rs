@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::analysis::Guarded;
 use super::memory::onward;
-use super::{Analysis, Fact, Guard, Image, Memory, Protection, Slot, State, originality};
+use super::{Analysis, Fact, Guard, Image, Memory, Protection, Slot, State, misplaced, originality};
 use crate::field::{self, Code, Field, Finding, Findings, Fix, Gathered, Label, Ranges, Role, View, text};
 use crate::ndef::phone::{Line, Obstacles, Preview};
 use crate::ndef::{self, Salvage};
@@ -17,6 +17,8 @@ pub(crate) struct Survey<'a> {
     pub out: Analysis,
     /// An unread byte that may say that the data area is larger than it seems.
     pub hidden_extent: Option<usize>,
+    /// The data area goes on past the bytes at hand, or past those that are sure to be part of it.
+    pub has_partial_area: bool,
     salvage: Salvage,
 }
 
@@ -29,6 +31,7 @@ impl<'a> Survey<'a> {
             obstacles: Obstacles::default(),
             out: Analysis::default(),
             hidden_extent: None,
+            has_partial_area: false,
             salvage,
         }
     }
@@ -138,11 +141,32 @@ impl<'a> Survey<'a> {
         let mut contents = user_memory.offsets().filter_map(|offset| self.memory.byte(offset));
         if contents.all(|byte| byte == 0 || byte == 0xff) {
             self.out.state = State::Blank;
-            self.report(Code::Blank, marker, "The tag is blank: it has no data, and is not yet formatted for NDEF.");
+            let text = match self.memory.first_unknown(user_memory) {
+                None => "The tag is blank: it has no data, and is not yet formatted for NDEF.",
+                Some(_) => "The tag is not yet formatted for NDEF, and what was read of it is blank.",
+            };
+            self.report(Code::Blank, marker, text);
         } else {
             self.out.state = State::NotFormatted;
             self.report(Code::NotFormatted, marker, "The tag is not formatted for NDEF; its data is of another kind.");
+            self.find_misplaced(user_memory, "the tag is not formatted");
         }
+    }
+
+    /// Reports a whole message among `ranges`, where no phone looks because of `why`. True if there is one.
+    pub fn find_misplaced(&mut self, ranges: &Ranges, why: &str) -> bool {
+        let gathered = self.gather(&ranges.below(self.memory.len()));
+        let bytes = gathered.view();
+        let Some(found) = misplaced::find(&bytes).map(|place| bytes.slice(place)) else { return false };
+        let Some(start) = found.ranges().start().filter(|_| self.memory.first_unknown(&found.ranges()).is_none())
+        else {
+            return false;
+        };
+        let text =
+            format!("A whole message lies at {}, where no phone looks: {why}.", self.image.places(&start.into()));
+        let fix = Fix::Message(found.to_vec());
+        self.report(Code::MessageMisplaced, found.slice(0..1), text).offer("Put it where phones look", fix);
+        true
     }
 
     pub fn read_only(&mut self, marker: impl Into<Ranges>) {
@@ -271,7 +295,7 @@ impl<'a> Survey<'a> {
         if !facts.is_empty() {
             self.out.tree.push(Field::fact("Chip details", text::preview(self.image.chip_name())).with(facts));
         }
-        if !self.image.is_fragment() && self.hidden_extent.is_none() {
+        if !self.image.is_fragment() && self.hidden_extent.is_none() && !self.has_partial_area {
             self.out.capacity = self.out.slot.as_ref().and_then(Slot::capacity);
         }
         self.report_unread();

@@ -183,6 +183,7 @@ fn faults() -> Vec<Fault> {
     unread.memory.set(22, None);
     let mut signed = altered("NTAG215", 0, "");
     signed.set_fact(Fact::Signature, &[7; 32]);
+    let noise = Image::new(Layout::Unknown, bytes("77 66 55 44 33"));
     let table = [
         (Code::LengthOverrun, altered("NTAG215", 16, &format!("03 FF 09 00 {record} FE")), 17, true),
         (Code::LengthOverrun, altered("NTAG 424 DNA", 15, "09 00"), 15, true),
@@ -202,6 +203,9 @@ fn faults() -> Vec<Fault> {
         (Code::BytesUnread, unread, 22, false),
         (Code::NoTerminator, altered("NTAG215", 27, "00"), 27, true),
         (Code::LeftoverData, altered("NTAG215", 28, "'old'"), 28, false),
+        (Code::MessageMisplaced, altered("NTAG215", 16, &format!("03 00 FE 00 00 00 00 00 {record}")), 24, true),
+        (Code::MessageMisplaced, patched(blank("Classic 1K"), 80, record), 80, true),
+        (Code::AccessBitsZero, altered("Classic 1K", 182, "00 00 00"), 182, false),
         (Code::UidCheckByte, altered("NTAG215", 8, "00"), 8, true),
         (Code::UidCheckByte, altered("Classic 1K", 4, "00"), 4, true),
         (Code::MadChecksum, altered("Classic 4K", 1024, "00"), 1024, true),
@@ -228,6 +232,7 @@ fn faults() -> Vec<Fault> {
         .into_iter()
         .map(|(code, image, at, mends)| Fault { code, image, at: Some(at), mends })
         .chain([Fault { code: Code::SignatureInvalid, image: signed, at: None, mends: false }])
+        .chain([Fault { code: Code::NotUnderstood, image: noise, at: None, mends: false }])
         .collect()
 }
 

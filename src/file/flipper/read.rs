@@ -4,6 +4,7 @@ use super::i2c::Gap;
 use super::keys::Keys;
 use super::{CLASSIC_SIZES, EXTRA, Entry, MOST_UNITS, TYPE2_MODELS, TYPE5_FACTS, TYPE5_LOCKS, desfire};
 use crate::field::text;
+use crate::file::encoding::lines;
 use crate::file::load::Parsed;
 use crate::file::{COUNTER_SIZE, FileError, KEY_B, LARGEST_BLOCK, LENGTH_FIELD};
 use crate::ndef;
@@ -22,6 +23,13 @@ const USUAL_TYPE5_BLOCK: usize = 4;
 const FELICA_SUCCESS: &str = "00 00";
 
 pub(in crate::file) fn read(source: &str) -> Result<Parsed, FileError> {
+    // Its directory tree is no list of keys, so this comes first.
+    if lines(source).any(|(_, line)| line.starts_with("System found:")) {
+        return Err(FileError::Content(
+            "This is a FeliCa Standard card, whose services Tagscope does not decode. It reads FeliCa Lite dumps."
+                .into(),
+        ));
+    }
     let mut keys = Keys::parse(source)?;
     let version = file_version(&mut keys)?;
     keys.fact("UID", Fact::Uid)?;
@@ -234,12 +242,6 @@ fn type5_locks(keys: &mut Keys<'_>, blocks: Option<usize>) -> Result<(), FileErr
 
 fn felica(keys: &mut Keys<'_>) -> Result<(), FileError> {
     keys.set_layout(Layout::Type3);
-    if keys.take("System found").is_some() {
-        return Err(FileError::Content(
-            "This is a FeliCa Standard card, whose services Tagscope does not decode. It reads FeliCa Lite dumps."
-                .into(),
-        ));
-    }
     keys.take("Data format version");
     keys.take("Manufacture id");
     keys.take("Blocks read");

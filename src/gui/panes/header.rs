@@ -3,7 +3,7 @@
 use eframe::egui::{self, Frame, Margin, Panel, RichText, Ui, vec2};
 
 use crate::field::text;
-use crate::gui::command::Command;
+use crate::gui::command::{Command, Drawer};
 use crate::gui::icons::{self, Icon};
 use crate::gui::theme::{self, Palette};
 use crate::gui::widgets::{self, bar, truncated};
@@ -40,7 +40,7 @@ pub(super) fn show(ui: &mut Ui, document: &Document, verdict: &Verdict, standing
         });
     });
     if !document.assumptions.is_empty() && wishes.can(Command::ReadAs(Layout::Unknown)) {
-        assumptions(ui, &document.assumptions, wishes);
+        assumptions(ui, document, wishes);
     }
 }
 
@@ -115,13 +115,16 @@ pub(super) fn odd_one(ui: &mut Ui, list: &TapList, index: usize, wishes: &mut Wi
 }
 
 /// Says what was guessed about a file, and offers to overrule it.
-fn assumptions(ui: &mut Ui, assumptions: &[String], wishes: &mut Wishes<'_>) {
+fn assumptions(ui: &mut Ui, document: &Document, wishes: &mut Wishes<'_>) {
     bar(ui, "assumptions", |ui| {
         ui.menu_button("Read as…", |ui| {
             for layout in Layout::ALL {
                 wishes.button(ui, layout.name(), Command::ReadAs(layout));
             }
         });
-        truncated(ui, RichText::new(text::preview(&assumptions.join(" "))).color(Palette::of(ui).faint));
+        if document.transcript.is_some() {
+            wishes.button(ui, "Show the lines", Command::Show(Drawer::Paste));
+        }
+        truncated(ui, RichText::new(text::preview(&document.assumptions.join(" "))).color(Palette::of(ui).faint));
     });
 }

@@ -13,6 +13,7 @@ mod outlook;
 mod page;
 mod picture;
 mod selection;
+mod transcript;
 mod tree;
 
 use std::collections::HashMap;
@@ -220,11 +221,12 @@ impl Looks {
             Pane::Drawer => {
                 let others = changes::others(tab, &desk.shelf, &desk.reader, &desk.tap_list);
                 bar(ui, "drawer bar", |ui| {
-                    drawer_choice(ui, drawer, findings::count(page), wishes);
+                    drawer_choice(ui, drawer, page, wishes);
                     right_aligned(ui, |ui| match drawer {
                         Drawer::Findings => findings::buttons(ui, wishes),
                         Drawer::Changes => changes::choice(ui, &others, changes),
                         Drawer::Log => log::buttons(ui, &desk.reader, log, wishes),
+                        Drawer::Paste => {}
                     });
                 });
                 ui.spacing_mut().item_spacing.y = 0.0;
@@ -232,6 +234,7 @@ impl Looks {
                     Drawer::Findings => findings::show(ui, page, selection, wishes),
                     Drawer::Changes => changes::show(ui, page, &others, selection, changes),
                     Drawer::Log => log::show(ui, &desk.reader.log, log, wishes),
+                    Drawer::Paste => transcript::show(ui, page.document.transcript.as_deref()),
                 }
             }
         });
@@ -246,9 +249,13 @@ fn look_of<'l>(looks: &'l mut HashMap<TabId, TabLook>, tab: &Tab) -> &'l mut Tab
     look
 }
 
-fn drawer_choice(ui: &mut Ui, shown: Drawer, findings: usize, wishes: &mut Wishes<'_>) {
-    let findings = format!("Findings {findings}");
-    for (drawer, name) in [(Drawer::Findings, &*findings), (Drawer::Changes, "Changes"), (Drawer::Log, "Reader log")] {
+fn drawer_choice(ui: &mut Ui, shown: Drawer, page: Page<'_>, wishes: &mut Wishes<'_>) {
+    let findings = format!("Findings {}", findings::count(page));
+    let mut drawers = vec![(Drawer::Findings, &*findings), (Drawer::Changes, "Changes"), (Drawer::Log, "Reader log")];
+    if page.document.transcript.is_some() || shown == Drawer::Paste {
+        drawers.push((Drawer::Paste, "Lines used"));
+    }
+    for (drawer, name) in drawers {
         if ui.selectable_label(drawer == shown, name).clicked() {
             wishes.give(Command::Show(drawer));
         }

@@ -138,3 +138,15 @@ fn f10_opens_the_menus_and_two_tabs_never_share_a_name() {
     window.press(Modifiers::NONE, Key::F10);
     assert!(window.shows("Save as…"));
 }
+
+#[test]
+fn a_paste_shows_which_of_its_lines_were_used() {
+    let home = home();
+    let mut window = Window::open(home.path(), None, false);
+    let paste = "From the kiosk:\nPage 4: 03 07 D1 01\nPage 5: 03 55 05 31\nPage 6: 32 FE 00 00\ncrc 9A 7B 6C 5D 4E\n";
+    window.harness.event(eframe::egui::Event::Paste(paste.into()));
+    window.click("Lines used");
+    for line in ["Line 1, no data", "Line 3, used", "Line 5, left out"] {
+        window.see(line);
+    }
+}

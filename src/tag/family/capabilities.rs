@@ -96,6 +96,7 @@ fn unformatted(survey: &mut Survey<'_>, at: usize, cc: [u8; 4], user_memory: &Ra
             "A message is there, but the capability container starts with {:02X}, not E1, so phones never look.",
             cc[0]
         );
+        survey.findings.0.retain(|finding| finding.code != Code::MessageMisplaced);
         survey.report(Code::CcMalformed, at, text);
     }
 }

@@ -1,6 +1,6 @@
 //! All that differs between kinds of tag: one trait, and a folder for each family.
 
-pub(super) mod bare;
+pub(crate) mod bare;
 mod capabilities;
 mod check_byte;
 pub(crate) mod classic;
@@ -74,6 +74,11 @@ pub(crate) trait Family {
 
     fn find_chip(&self, _image: &Image) -> Option<&'static Chip> {
         None
+    }
+
+    /// The chip that some of a tag's bytes show, where their number is no evidence.
+    fn chip_in_excerpt(&self, image: &Image) -> Option<&'static Chip> {
+        self.find_chip(image)
     }
 
     /// Whether memory of the chip's size is reason enough to name it.

@@ -9,7 +9,7 @@ use super::{
 use crate::field::{Code, Field, Finding, Fix, Ranges, Role, View, text};
 use crate::ndef;
 use crate::tag::survey::{Survey, group};
-use crate::tag::{Framing, Slot, State};
+use crate::tag::{Fact, Framing, Slot, State};
 
 /// The most letters after a message that are taken for its lost end.
 const MOST_LOST_BYTES: usize = 8;
@@ -130,6 +130,8 @@ impl Walk<'_, '_> {
         if let Some(limit) = self.area.write_limit {
             ranges = ranges.below(limit);
         }
+        let is_from_file = self.survey.image.chip.is_none() && self.survey.image.fact(Fact::Atr).is_none();
+        self.survey.has_partial_area = is_from_file && ranges != self.slot;
         self.survey.out.slot = Some(Slot { framing: Framing::Tlv { followers }, ranges });
     }
 
@@ -138,7 +140,10 @@ impl Walk<'_, '_> {
             |finding: &Finding| finding.code != Code::NoTerminator && finding.ranges.start() == self.rest.start();
         let is_explained = self.survey.findings.0.iter().any(explains_it);
         let follows_message = matches!(self.survey.out.state, State::Message | State::Empty);
-        let fields = if follows_message && !is_explained {
+        let is_without_message = matches!(self.survey.out.state, State::Empty | State::NoMessage);
+        let is_searched = is_without_message && !is_explained && self.survey.out.records.entries.is_empty();
+        let is_misplaced = is_searched && self.survey.find_misplaced(&self.rest, "the tag's own message is empty");
+        let fields = if follows_message && !is_explained && !is_misplaced {
             self.survey.leftovers(&self.rest)
         } else {
             self.survey.remainder(&self.rest, "Other data")

@@ -71,7 +71,7 @@ fn file_chore(chore: FileChore) -> Result<FileReceipt, FileError> {
                 return Ok(FileReceipt::Opened(Box::new(design)));
             }
             let loaded = file::load(text.into_bytes(), None)?;
-            Ok(FileReceipt::Opened(Box::new(Document::of_loaded("Pasted hex".into(), loaded))))
+            Ok(FileReceipt::Opened(Box::new(Document::of_loaded("Paste".into(), loaded))))
         }
         FileChore::Save { saving, path, bytes, expected } => save(saving, path, &bytes, expected),
         FileChore::Report { reporting, path } => {

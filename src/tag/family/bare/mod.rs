@@ -5,7 +5,10 @@ use crate::field::{Code, Ranges, text};
 use crate::ndef;
 use crate::tag::recognise::{self, Evidence, Sample};
 use crate::tag::survey::Survey;
-use crate::tag::{Framing, Image, Layout, Slot, State, tlv};
+use crate::tag::{Fact, Framing, Image, Layout, Slot, State, tlv};
+
+/// The description of raw bytes that are all keys.
+pub(crate) const KEY_FILE: &str = "Proxmark3 key file";
 
 impl Image {
     pub fn message(message: Vec<u8>) -> Self {
@@ -92,12 +95,28 @@ impl Family for Unknown {
         None
     }
 
+    fn possible_secrets(&self, image: &Image, _: &Ranges) -> Ranges {
+        let is_keys = image.description.as_deref() == Some(KEY_FILE);
+        (0..if is_keys { image.memory.len() } else { 0 }).into()
+    }
+
     fn decode(&self, survey: &mut Survey<'_>) {
-        survey.out.state = State::NotFormatted;
-        let text = match &survey.image.description {
-            Some(card) => format!("{}: no NDEF data was found. Tagscope leaves it alone.", text::preview(card)),
+        let image = survey.image;
+        let name = text::preview(image.chip_name());
+        // Only a reader has asked the card for its NDEF data.
+        if image.fact(Fact::Atr).is_some() {
+            survey.out.state = State::NotFormatted;
+            let text = format!("{name}: no NDEF data was found. Tagscope leaves it alone.");
+            survey.report(Code::NotFormatted, Ranges::default(), text);
+            return;
+        }
+        let text = match &image.description {
+            _ if image.memory.is_empty() => {
+                "The file has none of the tag's memory, so nothing is known of its message.".into()
+            }
+            Some(_) => format!("{name}: Tagscope knows of no message in such bytes."),
             None => "The bytes are no tag image, TLV stream or NDEF message that Tagscope knows.".into(),
         };
-        survey.report(Code::NotFormatted, Ranges::default(), text);
+        survey.report(Code::NotUnderstood, Ranges::default(), text);
     }
 }

@@ -58,7 +58,9 @@ fn note_keys(survey: &mut Survey<'_>, sectors: Range<usize>) {
 
 fn data_area(survey: &mut Survey<'_>, ndef_sectors: &[usize]) {
     let gpb = trailer(0) + GPB;
-    let Some(directories) = mad::announced(survey.memory) else {
+    let Some(directories) =
+        mad::announced(survey.memory).filter(|_| survey.memory.array(trailer(0)) != Some([0; BLOCK]))
+    else {
         survey.lacks(gpb);
         return;
     };
@@ -188,6 +190,12 @@ fn sum_up_access(survey: &mut Survey<'_>, sector: usize, access: Option<Access>)
     let bits = at + ACCESS..at + GPB;
     if survey.memory.get(bits.clone()).is_none() || survey.memory.array(at) == Some([0; BLOCK]) {
         return "not read".into();
+    }
+    if survey.memory.array(at + ACCESS) == Some([0; GPB - ACCESS]) {
+        let text =
+            format!("The access bits of sector {sector} are zeros, which some tools write for what they did not read.");
+        survey.report(Code::AccessBitsZero, bits, text);
+        return "probably not read".into();
     }
     let text =
         format!("The access bits of sector {sector} contradict their inverse. A chip gives such a sector up for good.");

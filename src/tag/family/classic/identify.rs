@@ -1,6 +1,6 @@
 //! Telling a Classic, its size and the length of its UID from its bytes.
 
-use super::{BLOCK, access, sector_count};
+use super::{BLOCK, access, mad, sector_count};
 use crate::tag::chip::NXP;
 use crate::tag::factory::TypeA;
 use crate::tag::family::xor;
@@ -42,6 +42,42 @@ pub(super) fn chip(memory: &Memory) -> Option<&'static Chip> {
     Chip::sized(Layout::Classic, size)
 }
 
+/// By its SAK, since any card's first sectors look alike.
+pub(super) fn chip_in_excerpt(image: &Image) -> Option<&'static Chip> {
+    let memory = &image.memory;
+    let stated = image.fact(Fact::Sak).and_then(|sak| sak.first().copied());
+    let size = match stated.or_else(|| stored_sak(memory)).map(|sak| sak & 0x7f) {
+        Some(SAK_MINI) => MINI,
+        Some(SAK_CLASSIC) => ONE_K,
+        Some(SAK_FOUR_K) => FOUR_K,
+        _ => 0,
+    };
+    let is_unmistakable = matches!(memory.len(), FOUR_K | EV1_DUMP);
+    if size >= memory.len() { Chip::sized(Layout::Classic, size) } else { chip(memory).filter(|_| is_unmistakable) }
+}
+
+/// Whether sectors with no numbers start with the card's first.
+pub(crate) fn starts_at_first_block(memory: &Memory) -> bool {
+    let Some(head) = memory.array::<10>(0) else { return false };
+    let has_uid = head[..SHORT_UID] != [0; SHORT_UID] && head[..SHORT_UID] != [0xff; SHORT_UID];
+    let has_sak = stored_sak(memory).is_some_and(|sak| sak & SAK_CLASSIC != 0);
+    let is_checked = xor(&head[..SAK_AFTER_SHORT_UID]) == 0 || (head[0] == NXP && head[LONG_UID + 2] == 0);
+    let directory = &mad::DIRECTORIES[0].bytes;
+    let has_directory = memory.get(directory.clone()).is_some_and(|bytes| mad::checksum(&bytes[1..]) == bytes[0]);
+    (has_uid && has_sak && is_checked) || has_directory || matches!(memory.len(), ONE_K | EV1_DUMP | FOUR_K)
+}
+
+/// Whether a block has access bits that agree with their inverse.
+pub(crate) fn is_trailer(block: &[u8]) -> bool {
+    let as_first_sector = [&[0; 3 * BLOCK], block].concat();
+    access(&as_first_sector.into(), 0).is_some()
+}
+
+fn stored_sak(memory: &Memory) -> Option<u8> {
+    let has_short_uid = memory.get(0..SAK_AFTER_SHORT_UID).is_some_and(|head| xor(head) == 0);
+    memory.byte(if has_short_uid { SAK_AFTER_SHORT_UID } else { LONG_UID })
+}
+
 pub(super) fn uid_length(image: &Image) -> usize {
     if let Some(stated @ (SHORT_UID | LONG_UID)) = image.fact(Fact::Uid).map(<[u8]>::len) {
         return stated;
@@ -61,9 +97,7 @@ pub(crate) fn size_by_sak(memory: &Memory) -> usize {
     if memory.len() == EV1_DUMP && memory.byte(SAK_AFTER_SHORT_UID) != Some(SAK_FOUR_K) {
         return EV1_DUMP;
     }
-    let has_short_uid = memory.get(0..SAK_AFTER_SHORT_UID).is_some_and(|head| xor(head) == 0);
-    let sak_offset = if has_short_uid { SAK_AFTER_SHORT_UID } else { LONG_UID };
-    let implied = match memory.byte(sak_offset).map(|sak| sak & 0x7f) {
+    let implied = match stored_sak(memory).map(|sak| sak & 0x7f) {
         Some(SAK_MINI) => MINI,
         Some(SAK_FOUR_K) => FOUR_K,
         _ => ONE_K,

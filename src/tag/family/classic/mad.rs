@@ -61,7 +61,12 @@ pub(crate) fn checksum(bytes: &[u8]) -> u8 {
 
 /// The directories that sector 0 announces; `None` if that was not read.
 pub(crate) fn announced(memory: &Memory) -> Option<&'static [Directory]> {
-    let gpb = memory.byte(trailer(0) + GPB)?;
+    let Some(gpb) = memory.byte(trailer(0) + GPB) else {
+        // Logs mask trailers. A checksum that holds shows a directory as well, on a card too small for a second.
+        let first = memory.get(DIRECTORIES[0].bytes.clone())?;
+        let is_only_one = checksum(&first[1..]) == first[0] && memory.len() <= DIRECTORIES[1].bytes.start;
+        return is_only_one.then_some(&DIRECTORIES[..1]);
+    };
     if gpb & PRESENT == 0 {
         return Some(&[]);
     }

@@ -11,7 +11,7 @@ use self::geometry::GPB;
 pub(crate) use self::geometry::{
     ACCESS, BLOCK, access, access_group, data_range, sector_count, sector_of, sector_range, sectors, trailer,
 };
-pub(crate) use self::identify::size_by_sak;
+pub(crate) use self::identify::{is_trailer, size_by_sak, starts_at_first_block};
 use super::{Family, Opener};
 use crate::tag::factory::{Serial, TypeA};
 use crate::tag::image::Section;
@@ -72,6 +72,10 @@ impl Family for Classic {
 
     fn find_chip(&self, image: &Image) -> Option<&'static Chip> {
         identify::chip(&image.memory)
+    }
+
+    fn chip_in_excerpt(&self, image: &Image) -> Option<&'static Chip> {
+        identify::chip_in_excerpt(image)
     }
 
     fn decode(&self, survey: &mut Survey<'_>) {

@@ -14,7 +14,7 @@ mod spec;
 
 pub(in crate::tag) use self::chips::CHIPS;
 pub(crate) use self::header::{check_bytes_hold, has_i2c_header};
-pub(crate) use self::identify::chip_by_size;
+pub(crate) use self::identify::{chip_by_size, first_page_of};
 pub(crate) use self::mirror::active_mirror;
 pub(crate) use self::spec::{Clue, Config, DynamicLock, Mirroring, Spec};
 use super::Family;
@@ -93,6 +93,10 @@ impl Family for Type2 {
 
     fn find_chip(&self, image: &Image) -> Option<&'static Chip> {
         identify::chip(image)
+    }
+
+    fn chip_in_excerpt(&self, image: &Image) -> Option<&'static Chip> {
+        identify::chip_in_excerpt(image)
     }
 
     fn is_told_by_size(&self, chip: &Chip) -> bool {

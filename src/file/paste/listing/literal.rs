@@ -5,19 +5,20 @@ use super::numbers;
 use crate::field::text;
 use crate::file::FileError;
 use crate::file::encoding::{line_of, lines};
+use crate::file::paste::found::Found;
 
 const HEX_ESCAPE: &str = "\\x";
 const QUOTES: [char; 2] = ['"', '\''];
 
 /// `None` if the text is no such thing.
-pub(super) fn read(text: &str) -> Result<Option<Vec<u8>>, FileError> {
+pub(super) fn read(text: &str) -> Result<Option<Found>, FileError> {
     // A hex dump of source code shows escapes in its ASCII column.
     let is_string = has_hex_escape(text) && !lines(text).any(|(_, line)| is_dump_row(line));
-    let bytes = if is_string { Some(escaped(text)?) } else { numbers::read(text)? };
-    if bytes.is_some() {
+    let found = if is_string { Some(escaped(text)?) } else { numbers::read(text)? };
+    if found.is_some() {
         check_pages(text)?;
     }
-    Ok(bytes)
+    Ok(found)
 }
 
 fn has_hex_escape(text: &str) -> bool {
@@ -66,10 +67,12 @@ fn page_after_skip(pages: &[PageLabel<'_>], radix: u32) -> Option<usize> {
     (2..pages.len()).find(|index| step_to(*index) != step_to(1))
 }
 
-fn escaped(text: &str) -> Result<Vec<u8>, FileError> {
+fn escaped(text: &str) -> Result<Found, FileError> {
+    let mut used = Vec::new();
     let mut strings = Strings { text, bytes: Vec::new() };
     let mut has_begun = false;
-    for (_, line) in lines(text) {
+    for (number, line) in lines(text) {
+        let before = strings.bytes.len();
         let first_escape = line.find(HEX_ESCAPE);
         has_begun |= first_escape.is_some();
         let before_escape = &line[..first_escape.unwrap_or(line.len())];
@@ -81,8 +84,9 @@ fn escaped(text: &str) -> Result<Vec<u8>, FileError> {
         } else if let Some(start) = first_escape {
             strings.read_unquoted(&line[start..])?;
         }
+        used.extend((strings.bytes.len() > before).then_some(number));
     }
-    Ok(strings.bytes)
+    Ok(Found::stream(strings.bytes, used))
 }
 
 fn quote_after_b(code: &str) -> Option<usize> {

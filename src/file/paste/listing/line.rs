@@ -46,15 +46,7 @@ pub(super) struct Run {
     pub bytes: usize,
 }
 
-/// One byte of a run.
-pub(super) struct Cell<'t> {
-    /// `None` if it is marked as unknown.
-    pub value: Option<u8>,
-    /// The word from this byte's digits on.
-    pub digits: &'t str,
-}
-
-pub(super) fn is_hex(word: &str) -> bool {
+pub(in crate::file) fn is_hex(word: &str) -> bool {
     word.bytes().all(|byte| byte.is_ascii_hexdigit())
 }
 
@@ -125,12 +117,8 @@ impl<'t> Word<'t> {
         self.digits.len() == other.digits.len() && self.has_prefix == other.has_prefix
     }
 
-    fn cells(self) -> impl Iterator<Item = Cell<'t>> {
-        (0..self.digits.len() / 2).map(move |index| {
-            let digits = &self.digits[index * 2..];
-            let value = cell(&digits.as_bytes()[..2]).flatten();
-            Cell { value, digits }
-        })
+    fn cells(self) -> impl Iterator<Item = Option<u8>> {
+        self.digits.as_bytes().chunks_exact(2).map(|pair| cell(pair).flatten())
     }
 
     /// The word with any `0x` put back.
@@ -239,12 +227,21 @@ impl<'t> Line<'t> {
         }
     }
 
-    pub fn cells(&self, run: &Run) -> impl Iterator<Item = Cell<'t>> {
+    pub fn values(&self, run: &Run) -> impl Iterator<Item = Option<u8>> {
         self.words[run.words.clone()].iter().copied().flat_map(Word::cells)
     }
 
-    pub fn values(&self, run: &Run) -> impl Iterator<Item = Option<u8>> {
-        self.cells(run).map(|cell| cell.value)
+    /// The first `width` bytes of a run, if the rest of the line is their text column.
+    pub fn narrowed(&self, whole: &Run, width: usize) -> Option<Run> {
+        let mut runs = (whole.words.start + 1..whole.words.end).take(width).map(|end| self.run(whole.words.start..end));
+        runs.find(|run| run.bytes == width).filter(|run| self.ascii_follows(run))
+    }
+
+    /// A word beside a run that is written like one of its `0x` bytes.
+    pub fn stray_byte(&self, run: &Run) -> Option<&'t str> {
+        let first = self.words[run.words.start];
+        let outside = self.words[..run.words.start].iter().chain(&self.words[run.words.end..]);
+        outside.filter(|word| first.has_prefix && word.is_bytes && word.is_like(first)).map(|word| word.digits).next()
     }
 
     /// Whether the words after a run spell its bytes as text.
@@ -280,11 +277,17 @@ impl<'t> Line<'t> {
         rest.chars().count() == run.bytes && run.bytes > 2 && rest.contains('.')
     }
 
+    /// Where a run stands in the line.
+    pub fn span(&self, run: &Run) -> std::ops::Range<usize> {
+        let origin = self.text.as_ptr().addr();
+        let first = self.words[run.words.start];
+        let start = first.end_address() - first.spelling().count();
+        start - origin..self.words[run.words.end - 1].end_address() - origin
+    }
+
     /// The text after a run.
-    fn rest(&self, run: &Run) -> &'t str {
-        let last = self.words[run.words.end - 1];
-        let end = last.end_address() - self.text.as_ptr().addr();
-        self.text[end..].trim()
+    pub fn rest(&self, run: &Run) -> &'t str {
+        self.text[self.span(run).end..].trim()
     }
 
     /// The index of the number after a word such as `Page`.

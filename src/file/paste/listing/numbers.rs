@@ -1,11 +1,14 @@
 //! Bytes as lists of numbers: arrays in source code, unpadded hex, and Java's signed bytes.
 
+use std::ops::RangeInclusive;
+
 use super::QUOTED_WORD;
 use crate::field::text;
 use crate::file::FileError;
 use crate::file::encoding::{line_of, lines};
+use crate::file::paste::found::Found;
 
-const CASTS: [&str; 8] = ["byte", "uint8_t", "u8", "unsigned", "char", "toByte", "UInt8", "Byte"];
+const CASTS: [&str; 9] = ["byte", "uint8_t", "u8", "unsigned", "char", "toByte", "toUByte", "UInt8", "Byte"];
 /// Fewer numbers than this are not taken for data.
 const FEWEST_ITEMS: usize = 3;
 /// With no commas between them, it takes this many decimal numbers to make an array.
@@ -14,11 +17,71 @@ const FEWEST_WITHOUT_COMMAS: usize = 8;
 const WIDENED_DIGITS: usize = 8;
 const LOWEST_WIDENED: u32 = 0xffff_ff80;
 
+/// One array of a text that may have several.
+pub(in crate::file::paste) struct Array {
+    pub bytes: Vec<u8>,
+    pub lines: RangeInclusive<usize>,
+}
+
 /// `None` if the text is no list of numbers.
-pub(super) fn read(source: &str) -> Result<Option<Vec<u8>>, FileError> {
-    let code = without_comments(source);
+pub(super) fn read(source: &str) -> Result<Option<Found>, FileError> {
+    let code = plain_code(source);
     let arrays = arrays_in(&code);
-    if hold_the_data(&arrays, &code) { read_arrays(&arrays, &code) } else { Ok(read_loose(&code)) }
+    if !hold_the_data(&arrays, &code) {
+        let used = || lines(&code).skip_while(|(_, line)| is_title(line)).map(|(number, _)| number).collect();
+        return Ok(read_loose(&code).map(|bytes| Found::stream(bytes, used())));
+    }
+    let used = line_spans(&arrays, &code).into_iter().flatten().collect();
+    Ok(read_arrays(&arrays, &code)?.map(|bytes| Found::stream(bytes, used)))
+}
+
+pub(in crate::file::paste) fn each_array(source: &str) -> Vec<Array> {
+    let code = plain_code(source);
+    let arrays = arrays_in(&code);
+    let with_lines = arrays.iter().zip(line_spans(&arrays, &code));
+    with_lines.filter_map(|(array, lines)| Some(Array { bytes: list(array.list)?, lines })).collect()
+}
+
+/// The bytes in what stands between a pair of brackets: decimal unless something shows that they are hex.
+pub(in crate::file::paste) fn list(inside: &str) -> Option<Vec<u8>> {
+    let words = items(inside);
+    let as_source: Option<Vec<u8>> = words.iter().map(|word| source_byte(word)).collect();
+    as_source.or_else(|| words.iter().map(|word| short_hex(word)).collect())
+}
+
+fn line_spans(arrays: &[Brackets<'_>], code: &str) -> Vec<RangeInclusive<usize>> {
+    let mut line = 1;
+    let mut counted = 0;
+    let mut spans = Vec::new();
+    for array in arrays {
+        line += code[counted..array.open].matches('\n').count();
+        counted = array.open;
+        spans.push(line..=line + array.list.matches('\n').count());
+    }
+    spans
+}
+
+/// Without comments, and with braces round what Kotlin's `byteArrayOf(…)` lists.
+fn plain_code(source: &str) -> String {
+    let code = without_comments(source);
+    if !code.contains("Of(") {
+        return code;
+    }
+    let mut plain = String::with_capacity(code.len());
+    // For each open parenthesis, whether it is such a call's.
+    let mut open = Vec::new();
+    for c in code.chars() {
+        let is_call = c == '(' && plain.ends_with("Of");
+        if c == '(' {
+            open.push(is_call);
+        }
+        plain.push(match c {
+            '(' if is_call => '{',
+            ')' if open.pop() == Some(true) => '}',
+            c => c,
+        });
+    }
+    plain
 }
 
 /// The text with only the line breaks of its comments left.
@@ -56,17 +119,23 @@ fn without_line_comment(line: &str) -> &str {
 }
 
 /// A list between brackets.
-struct Array<'t> {
+struct Brackets<'t> {
     /// The position of the opening bracket in the code.
     open: usize,
     list: &'t str,
 }
 
-impl<'t> Array<'t> {
+impl<'t> Brackets<'t> {
     /// Only innermost brackets hold bytes, and `data[16]` holds none.
     fn at(code: &'t str, open: usize) -> Option<Self> {
         let rest = &code[open + 1..];
-        let (list, from_bracket) = rest.split_at(rest.find(['{', '[', '}', ']'])?);
+        let Some(end) = rest.find(['{', '[', '}', ']']) else {
+            // A logger cuts a long array off.
+            let words = items(rest);
+            let is_list = words.len() >= FEWEST_WITHOUT_COMMAS && words.iter().all(|word| source_byte(word).is_some());
+            return (is_list && rest.contains(',')).then_some(Self { open, list: rest });
+        };
+        let (list, from_bracket) = rest.split_at(end);
         // Swift prints `{length = 16, bytes = 0x…}`, which is a label and plain hex.
         if !from_bracket.starts_with(['}', ']']) || list.contains(" = ") {
             return None;
@@ -88,17 +157,17 @@ fn is_decimal_list(list: &str) -> bool {
     words.len() >= FEWEST_WITHOUT_COMMAS && words.iter().all(|word| decimal(word).is_some())
 }
 
-fn arrays_in(code: &str) -> Vec<Array<'_>> {
-    code.match_indices(['{', '[']).filter_map(|(open, _)| Array::at(code, open)).collect()
+fn arrays_in(code: &str) -> Vec<Brackets<'_>> {
+    code.match_indices(['{', '[']).filter_map(|(open, _)| Brackets::at(code, open)).collect()
 }
 
-fn hold_the_data(arrays: &[Array<'_>], code: &str) -> bool {
+fn hold_the_data(arrays: &[Brackets<'_>], code: &str) -> bool {
     const SAMPLED_ARRAYS: usize = 4;
     let has_long_one = arrays.iter().any(|array| items(array.list).len() >= FEWEST_ITEMS);
     has_long_one && !arrays.iter().take(SAMPLED_ARRAYS).any(|array| array.is_in_table(code))
 }
 
-fn read_arrays(arrays: &[Array<'_>], code: &str) -> Result<Option<Vec<u8>>, FileError> {
+fn read_arrays(arrays: &[Brackets<'_>], code: &str) -> Result<Option<Vec<u8>>, FileError> {
     for [array, next] in arrays.array_windows() {
         if code[array.open..next.open].contains('=') {
             return Err(FileError::line(line_of(code, next.list), "a second array starts here; paste one at a time"));
@@ -126,6 +195,9 @@ fn read_arrays(arrays: &[Array<'_>], code: &str) -> Result<Option<Vec<u8>>, File
 /// Numbers with no brackets round them. A title, or a label that ends in a colon, may come first.
 fn read_loose(code: &str) -> Option<Vec<u8>> {
     let mut rows = lines(code).map(|(_, line)| line).skip_while(|line| is_title(line));
+    if are_numbered(lines(code).map(|(_, line)| line).filter(|line| !is_title(line))) {
+        return None;
+    }
     let first = without_label(rows.next()?);
     let mut words = Vec::new();
     for word in std::iter::once(first).chain(rows).flat_map(items) {
@@ -140,6 +212,14 @@ fn read_loose(code: &str) -> Option<Vec<u8>> {
         return Some(bytes);
     }
     irregular_hex(&words)
+}
+
+/// Whether the first numbers of the rows count up, which makes them addresses.
+fn are_numbered<'t>(rows: impl Iterator<Item = &'t str>) -> bool {
+    const SAMPLED_ROWS: usize = 4;
+    let openings = rows.take(SAMPLED_ROWS).map(|row| items(row).first()?.parse::<u8>().ok());
+    let Some(numbers) = openings.collect::<Option<Vec<_>>>() else { return false };
+    numbers.len() > 1 && numbers.array_windows().all(|[number, next]| number.checked_add(1) == Some(*next))
 }
 
 fn is_title(line: &str) -> bool {

@@ -2,8 +2,8 @@
 
 use std::borrow::Cow;
 
-use super::line::is_hex;
-use super::{PAGE, READ_SIZE};
+use super::exchange;
+use super::listing::{PAGE, READ_SIZE, is_hex};
 
 const COLOUR_ESCAPE: &str = "\x1b[";
 /// A log's time of day, with `0` for any digit.
@@ -19,6 +19,8 @@ pub(super) fn tidied(text: &str) -> Cow<'_, str> {
     rewrite(&mut text, without_colours);
     rewrite(&mut text, without_log_prefix);
     rewrite(&mut text, with_parted_literals);
+    rewrite(&mut text, with_plain_repeat);
+    rewrite(&mut text, with_spelt_labels);
     if lacks_padding(&text) {
         rewrite(&mut text, with_padding);
     }
@@ -74,11 +76,11 @@ fn after_ticks(line: &str) -> Option<&str> {
     ticks.parse::<u64>().is_ok().then_some(rest)
 }
 
-/// The text after `tag: `, unless the tag could be an address.
+/// The text after `tag: `, unless the tag could be an address, or says which way the bytes went.
 fn after_log_tag(text: &str) -> Option<&str> {
     let (tag, data) = text.split_once(": ")?;
     let last_word = tag.trim_end().rsplit(' ').next()?;
-    if is_hex(last_word) { None } else { Some(data) }
+    if is_hex(last_word) || exchange::names_a_side(last_word) { None } else { Some(data) }
 }
 
 /// `0xD10x01` as `0xD1 0x01`.
@@ -89,6 +91,22 @@ fn with_parted_literals(line: &str) -> Option<String> {
     };
     let has_joint = line.as_bytes().windows("0xD10x".len()).any(is_joint);
     has_joint.then(|| line.replace("0x", " 0x"))
+}
+
+/// nfcpy shows the row that repeats beside its `*`.
+fn with_plain_repeat(line: &str) -> Option<String> {
+    let row = line.trim_start().strip_prefix("*  ")?;
+    row.contains('|').then(|| "*".into())
+}
+
+/// `S01 B04` as `Sector 01 Block 04`.
+fn with_spelt_labels(line: &str) -> Option<String> {
+    let number = |text: &str| text.find(|c: char| !c.is_ascii_digit()).filter(|length| (1..=3).contains(length));
+    let sector = line.trim_start_matches([' ', '\t', '[']).strip_prefix(['S', 's'])?;
+    let (sector, rest) = sector.split_at(number(sector)?);
+    let block = rest.trim_start_matches([' ', ':', '/', ',', '-', '_']).strip_prefix(['B', 'b'])?;
+    let (block, rest) = block.split_at(number(block)?);
+    Some(format!("Sector {sector} Block {block}: {}", rest.trim_start_matches([']', ':'])))
 }
 
 /// A line that is an address and a page or block of bytes, and nothing else.
@@ -122,10 +140,11 @@ impl<'t> ByteRow<'t> {
 }
 
 /// Single digits are bytes only in numbered rows of which none pads any.
-fn lacks_padding(text: &str) -> bool {
+pub(super) fn lacks_padding(text: &str) -> bool {
     let rows: Vec<_> = text.lines().take(SAMPLED_LINES).filter_map(ByteRow::parse).collect();
-    let Some(first_rows) = rows.get(..FEWEST_ROWS) else { return false };
-    let is_numbered = first_rows.iter().enumerate().all(|(number, row)| row.may_be_number(number));
+    let is_labelled = rows.len() > 1 && rows.iter().all(|row| row.address.ends_with(':'));
+    let counts_up = |first: &[ByteRow<'_>]| first.iter().enumerate().all(|(number, row)| row.may_be_number(number));
+    let is_numbered = is_labelled || rows.get(..FEWEST_ROWS).is_some_and(counts_up);
     is_numbered && !rows.iter().any(ByteRow::has_padding)
 }
 

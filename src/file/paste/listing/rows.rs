@@ -2,8 +2,9 @@
 
 use std::collections::HashMap;
 
-use super::PAGE;
-use super::line::{Cell, Gap, Line, Run, Word};
+use super::line::{Gap, Line, Run, Word};
+use super::{Cells, PAGE};
+use crate::field::text;
 
 /// The start of a long listing says as much about its shape as all of it would.
 const SAMPLED_ROWS: usize = 4096;
@@ -35,6 +36,16 @@ pub(super) enum ByteOrder {
     Swapped,
 }
 
+impl ByteOrder {
+    fn only(fits: impl Fn(Self) -> bool) -> Option<Self> {
+        match (fits(Self::AsWritten), fits(Self::Swapped)) {
+            (true, false) => Some(Self::AsWritten),
+            (false, true) => Some(Self::Swapped),
+            _ => None,
+        }
+    }
+}
+
 /// The rows of a listing, of which there is at least one.
 pub(super) struct Table<'l, 't> {
     pub rows: Vec<Row<'l, 't>>,
@@ -56,13 +67,20 @@ impl<'l, 't> Table<'l, 't> {
 
     fn new(mut rows: Vec<Row<'l, 't>>, addresses: Addresses) -> Option<Self> {
         let width = commonest(rows.iter().filter_map(Row::byte_count))?;
+        for row in &mut rows {
+            if let Some(narrowed) = row.data.as_ref().and_then(|data| row.line.narrowed(data, width)) {
+                row.data = Some(narrowed);
+            }
+        }
         let is_named = addresses == Addresses::Named;
         let first = rows.iter().position(|row| row.byte_count() == Some(width) || (is_named && row.data.is_none()))?;
-        // A title may hold a number and something like a byte, too.
-        let is_title = |row: &Row<'_, '_>| row.data.is_none() || (!is_named && !row.line.words[0].is_number);
-        let mut from_first = rows.split_off(first);
-        rows.retain(|row| !is_title(row));
-        rows.append(&mut from_first);
+        // A heading may hold numbers and bytes too. Only what stands right above the first row is a mistyped one.
+        let is_row = |row: &Row<'_, '_>| row.data.is_some() && (is_named || row.line.words[0].is_number);
+        let top = rows[first].line.number;
+        let above =
+            rows[..first].iter().rev().zip(1..).take_while(|(row, up)| is_row(row) && row.line.number + up == top);
+        let start = first - above.count();
+        rows.drain(..start);
         Some(Self { rows, width, addresses })
     }
 
@@ -96,8 +114,11 @@ fn named_row<'l, 't>(line: &'l Line<'t>) -> Option<Row<'l, 't>> {
 }
 
 /// A line's data if it is a full row, without the numbers in front that look like more of it.
-fn full_run(line: &Line<'_>, width: usize) -> Option<Run> {
+pub(super) fn full_run(line: &Line<'_>, width: usize) -> Option<Run> {
     let whole = line.data(0)?;
+    if let Some(narrowed) = line.narrowed(&whole, width) {
+        return Some(narrowed);
+    }
     if !(width..=width + MOST_LOOKALIKES).contains(&whole.bytes) {
         return None;
     }
@@ -203,9 +224,13 @@ fn numbered_rows<'l, 't>(lines: &'l [Line<'t>]) -> Option<Vec<Row<'l, 't>>> {
     Some(rows)
 }
 
-impl<'t> Row<'_, 't> {
+impl Row<'_, '_> {
     pub fn byte_count(&self) -> Option<usize> {
         self.data.as_ref().map(|data| data.bytes)
+    }
+
+    pub fn bytes(&self) -> Option<Cells> {
+        Some(self.line.values(self.data.as_ref()?).collect())
     }
 
     pub fn is_address_alone(&self) -> bool {
@@ -224,20 +249,17 @@ impl<'t> Row<'_, 't> {
     /// The order in which the row spells its ASCII column, if only one does.
     pub fn order_shown(&self) -> Option<ByteOrder> {
         let data = self.data.as_ref()?;
-        let text = self.line.words[data.words.end..].iter().flat_map(|word| word.digits.bytes());
-        let spells = |order| {
-            let known = self.cells(data, order).into_iter().filter_map(|cell| cell.value);
-            known.filter(u8::is_ascii_alphanumeric).eq(text.clone())
-        };
-        match (spells(ByteOrder::AsWritten), spells(ByteOrder::Swapped)) {
-            (true, false) => Some(ByteOrder::AsWritten),
-            (false, true) => Some(ByteOrder::Swapped),
-            _ => None,
-        }
+        let column = self.line.rest(data);
+        let known = |order| self.cells(data, order).into_iter().flatten();
+        let is_drawn = |order| column.contains(known(order).map(text::ascii).collect::<String>().trim());
+        // Tools differ in what they show for other bytes than letters and digits.
+        let letters = column.bytes().filter(u8::is_ascii_alphanumeric);
+        let is_spelt = |order| known(order).filter(u8::is_ascii_alphanumeric).eq(letters.clone());
+        ByteOrder::only(is_drawn).or_else(|| ByteOrder::only(is_spelt))
     }
 
-    pub fn cells(&self, data: &Run, order: ByteOrder) -> Vec<Cell<'t>> {
-        let mut cells: Vec<_> = self.line.cells(data).collect();
+    pub fn cells(&self, data: &Run, order: ByteOrder) -> Cells {
+        let mut cells: Cells = self.line.values(data).collect();
         if order == ByteOrder::Swapped {
             let group_size = self.line.words[data.words.start].digits.len() / 2;
             for group in cells.chunks_mut(group_size) {

@@ -1,19 +1,17 @@
 //! Hex with no addresses: one stream of bytes, perhaps under a title or after a label.
 
 use super::line::{Gap, Line, Run};
-use super::{Listing, PAGE, QUOTED_WORD, READ_SIZE};
+use super::{Cells, PAGE, QUOTED_WORD, READ_SIZE};
 use crate::field::text;
 use crate::file::FileError;
-use crate::tag::Layout;
+use crate::file::paste::found::Found;
+use crate::tag::{Layout, Memory, recognise};
 
 const STATUS_OK: [Option<u8>; 2] = [Some(0x90), Some(0)];
 /// It takes this many rows for one of them to stand out by its width.
 const FEWEST_COMPARED: usize = 4;
 /// Fewer bytes than this after a label are more likely words that happen to be hex.
 const FEWEST_LABELLED: usize = 3;
-
-/// The bytes of a row, known or not.
-type Cells = Vec<Option<u8>>;
 
 struct Row<'l, 't> {
     line: &'l Line<'t>,
@@ -48,7 +46,7 @@ fn row<'l, 't>(line: &'l Line<'t>) -> Result<Option<Row<'l, 't>>, FileError> {
 }
 
 fn data_in(line: &Line<'_>) -> Option<Run> {
-    let best = line.data(0).filter(|run| stands_apart(line, run));
+    let best = line.data(0).filter(|run| stands_apart(line, run) && !is_inside_word(line, run));
     if best.as_ref().is_some_and(|run| line.ascii_follows(run)) {
         return best;
     }
@@ -70,6 +68,13 @@ fn stands_apart(line: &Line<'_>, run: &Run) -> bool {
     before.len() > 2 && !before.contains(|c: char| c.is_ascii_digit())
 }
 
+/// Base64 and paths have stretches that happen to be hex.
+fn is_inside_word(line: &Line<'_>, run: &Run) -> bool {
+    let span = line.span(run);
+    run.words.len() == 1
+        && (line.text[..span.start].ends_with(['/', '+']) || line.text[span.end..].starts_with(['/', '+']))
+}
+
 /// All the words as one run, if they are all bytes and none is a label.
 fn whole_line(line: &Line<'_>) -> Option<Run> {
     if line.words.is_empty() || !line.words.iter().all(|word| word.is_bytes) {
@@ -88,12 +93,12 @@ fn is_nearly_hex(line: &Line<'_>) -> bool {
     hex_like * 8 >= total * 7 && decimal * 4 >= total
 }
 
-pub(super) fn read<'t>(text: &'t str, lines: &[Line<'t>]) -> Result<Listing<'t>, FileError> {
+pub(super) fn read(lines: &[Line<'_>]) -> Result<Found, FileError> {
     let rows = rows_in(lines)?;
     // The first reading that makes sense wins, and otherwise the first of all.
     let mut first = None;
     for reading in readings(&rows) {
-        let listing = assemble(text, &reading, &rows, lines);
+        let listing = assemble(&reading, &rows, lines);
         if listing.as_ref().is_ok_and(makes_sense) {
             return listing;
         }
@@ -101,22 +106,16 @@ pub(super) fn read<'t>(text: &'t str, lines: &[Line<'t>]) -> Result<Listing<'t>,
             first = Some(listing);
         }
     }
-    first.unwrap_or_else(|| Err(no_hex()))
-}
-
-fn no_hex() -> FileError {
-    FileError::Content(
-        "No hex bytes were found, and this is no dump format that Tagscope knows. Check that it is the right file."
-            .into(),
-    )
+    first.unwrap_or(Err(FileError::NoHex))
 }
 
 fn rows_in<'l, 't>(lines: &'l [Line<'t>]) -> Result<Vec<Row<'l, 't>>, FileError> {
     // In a log of both directions, the replies are the memory.
     let has_replies = lines.iter().any(|line| line.text.starts_with('<') && line.data(0).is_some());
+    let has_whole_reads = lines.iter().any(|line| line.data(0).is_some_and(|run| run.bytes >= PAGE));
     let mut rows = Vec::new();
     for line in lines {
-        if has_replies && is_command(line) {
+        if (has_replies && is_command(line)) || (has_whole_reads && is_status(line)) {
             continue;
         }
         if matches!(line.text, "*" | "..." | "…") || line.text.contains("more byte") {
@@ -153,12 +152,17 @@ fn readings<'r, 'l, 't>(rows: &'r [Row<'l, 't>]) -> Vec<Vec<&'r Row<'l, 't>>> {
     readings
 }
 
-fn makes_sense(listing: &Listing<'_>) -> bool {
-    match listing.layout() {
-        Layout::Message => crate::ndef::extent(listing.sheet.memory.zero_filled()).is_some(),
-        Layout::Unknown => false,
-        _ => true,
+fn makes_sense(found: &Found) -> bool {
+    let memory = &found.image.memory;
+    match recognise::by_content(memory, found.width) {
+        Some((Layout::Message, _)) => crate::ndef::extent(memory.zero_filled()).is_some(),
+        recognised => recognised.is_some(),
     }
+}
+
+/// `90 00` on a line of its own, perhaps with its meaning after it.
+fn is_status(line: &Line<'_>) -> bool {
+    !line.words.is_empty() && line.values(&line.run_at(0)).eq(STATUS_OK)
 }
 
 fn is_command(line: &Line<'_>) -> bool {
@@ -169,28 +173,31 @@ fn is_command(line: &Line<'_>) -> bool {
 fn find_hole<'l, 't>(chosen: &[&Row<'_, 't>], all: &[Row<'_, 't>], lines: &'l [Line<'t>]) -> Option<&'l Line<'t>> {
     let among = chosen.first()?.line.number..chosen.last()?.line.number;
     let is_row = |line: &Line<'_>| all.binary_search_by_key(&line.number, |row| row.line.number).is_ok();
-    let is_divider = |line: &Line<'_>| {
-        line.words.first().is_none_or(|word| word.digits.eq_ignore_ascii_case("sector")) || is_command(line)
-    };
+    let is_divider = |line: &Line<'_>| line.words.is_empty() || is_command(line) || is_status(line);
     lines.iter().find(|line| among.contains(&line.number) && !is_row(line) && !is_divider(line))
 }
 
-fn assemble<'t>(
-    text: &'t str,
-    chosen: &[&Row<'_, 't>],
-    all: &[Row<'_, 't>],
-    lines: &[Line<'t>],
-) -> Result<Listing<'t>, FileError> {
+fn assemble<'t>(chosen: &[&Row<'_, 't>], all: &[Row<'_, 't>], lines: &[Line<'t>]) -> Result<Found, FileError> {
     if let Some(hole) = find_hole(chosen, all, lines) {
         let cause = "it stands among rows of hex but is not one; write ?? for each byte that was not read";
         return Err(FileError::line(hole.number, cause));
     }
-    let mut listing = Listing::new(text);
-    let mut rows: Vec<Cells> = chosen.iter().map(|row| row.line.values(&row.data).collect()).collect();
-    if ends_with_refusal(&rows) {
-        rows.pop();
+    for row in chosen {
+        if let Some(stray) = row.line.stray_byte(&row.data).filter(|_| !row.line.ascii_follows(&row.data)) {
+            let cause = format!("0x{stray} stands apart from the other bytes; put only commas or spaces between them");
+            return Err(FileError::line(row.line.number, cause));
+        }
     }
-    if rows.iter().all(|row| is_read_with_status(row)) {
+    let mut listing = Found::stream(Vec::new(), chosen.iter().map(|row| row.line.number).collect());
+    if lines.iter().any(is_status) && !chosen.iter().any(|row| is_status(row.line)) {
+        listing.assumptions.push("A 90 00 on a line of its own is taken as the reader's status, and left out.".into());
+    }
+    let mut rows: Vec<Cells> = chosen.iter().map(|row| row.line.values(&row.data).collect()).collect();
+    if ends_with_refusal(&rows) || ends_with_cut_read(&rows) {
+        rows.pop();
+        listing.lines.pop();
+    }
+    if are_reads_with_status(&rows) {
         for row in &mut rows {
             row.truncate(row.len() - STATUS_OK.len());
         }
@@ -203,19 +210,16 @@ fn assemble<'t>(
         listing.assumptions.push("The rows are taken as overlapping reads, each one page after the last.".into());
     }
     listing.width = steady_width(&rows);
-    listing.sheet.memory = rows.iter().flatten().copied().collect();
+    listing.image.memory = rows.iter().flatten().copied().collect::<Memory>();
 
     // A whole message may be broken into lines anywhere.
-    let memory = listing.sheet.memory.zero_filled();
+    let memory = listing.image.memory.zero_filled();
     if let Some(width) = usual_width(&rows)
         && let Some(odd) = rows[..rows.len() - 1].iter().position(|row| row.len() != width)
         && crate::ndef::extent(memory) != Some(memory.len())
     {
         let cause = format!("it does not have the {width} bytes that the other rows have");
         return Err(FileError::line(chosen[odd].line.number, cause));
-    }
-    if chosen.len() < all.len() {
-        listing.assumptions.push(left_out_note(chosen, all));
     }
     Ok(listing)
 }
@@ -227,8 +231,14 @@ fn ends_with_refusal(rows: &[Cells]) -> bool {
     is_error_status && first.ends_with(&STATUS_OK)
 }
 
-fn is_read_with_status(row: &[Option<u8>]) -> bool {
-    row.strip_suffix(&STATUS_OK).is_some_and(|data| matches!(data.len(), PAGE | READ_SIZE))
+fn ends_with_cut_read(rows: &[Cells]) -> bool {
+    let Some((last, earlier @ [first, ..])) = rows.split_last() else { return false };
+    last.len() < first.len() && !last.ends_with(&STATUS_OK) && are_reads_with_status(earlier)
+}
+
+fn are_reads_with_status(rows: &[Cells]) -> bool {
+    let has_usual_size = |data: &[Option<u8>]| rows.len() > 1 || matches!(data.len(), PAGE | READ_SIZE);
+    rows.iter().all(|row| row.strip_suffix(&STATUS_OK).is_some_and(has_usual_size))
 }
 
 fn are_overlapping_reads(rows: &[Cells]) -> bool {
@@ -254,12 +264,4 @@ fn usual_width(rows: &[Cells]) -> Option<usize> {
     let alike = rows.iter().filter(|row| row.len() == width).count();
     let is_usual = width.is_power_of_two() && width >= PAGE && alike * 4 >= rows.len() * 3;
     is_usual.then_some(width)
-}
-
-fn left_out_note(chosen: &[&Row<'_, '_>], all: &[Row<'_, '_>]) -> String {
-    const LONGEST_LIST: usize = 60;
-    let is_chosen = |number: &usize| chosen.binary_search_by_key(number, |row| row.line.number).is_ok();
-    let left_out = all.iter().map(|row| row.line.number).filter(|number| !is_chosen(number));
-    let list = text::numbered("line", left_out);
-    format!("The hex on {} is taken as a heading, and left out.", text::shorten(&list, LONGEST_LIST))
 }

@@ -2,11 +2,14 @@
 
 use super::line::{Gap, Line, Run};
 use super::rows::{Addresses, ByteOrder, Row, Table};
-use super::{Listing, PAGE, READ_SIZE};
+use super::{PAGE, READ_SIZE};
 use crate::field::text;
 use crate::file::FileError;
 use crate::file::disk::LARGEST_FILE;
-use crate::file::sheet::Sheet;
+use crate::file::paste::found::Found;
+
+/// Addresses from here on are those of a program's buffer, and say nothing about the tag.
+const LOWEST_IN_RAM: usize = 0x10_0000;
 
 #[derive(Clone, Copy)]
 struct Numbering {
@@ -30,7 +33,7 @@ struct Guess {
 }
 
 /// `None` if the rows have no addresses.
-pub(super) fn read<'t>(text: &'t str, lines: &[Line<'t>]) -> Option<Result<Listing<'t>, FileError>> {
+pub(super) fn read(lines: &[Line<'_>]) -> Option<Result<Found, FileError>> {
     let table = Table::find(lines)?;
     let Guess { numbering, following } = best_guess(&table)?;
     let pairs = table.sample().len() - 1;
@@ -45,7 +48,7 @@ pub(super) fn read<'t>(text: &'t str, lines: &[Line<'t>]) -> Option<Result<Listi
         let stray = table.rows.iter().find(|row| row.address.digits != first_address)?;
         return Some(Err(FileError::line(stray.line.number, "the rows' addresses do not follow one another")));
     }
-    Some(place(text, &table, numbering))
+    Some(place(&table, numbering))
 }
 
 fn has_marked_addresses(table: &Table<'_, '_>) -> bool {
@@ -58,9 +61,15 @@ fn best_guess(table: &Table<'_, '_>) -> Option<Guess> {
     let first_length = table.rows[0].address.digits.len();
     let has_padding = table.rows.iter().all(|row| row.address.digits.len() == first_length);
     let radixes = if has_padding && table.addresses == Addresses::Bare { [16, 10, 8] } else { [10, 16, 8] };
+    // Reads that start at each page count like blocks, and only their bytes tell them apart.
+    let sample = table.sample();
+    let is_varied = |[row, next]: &[Row<'_, '_>; 2]| row.bytes() != next.bytes();
+    let are_reads =
+        sample.array_windows().all(|[row, next]| overlaps(row, next)) && sample.array_windows().any(is_varied);
+    let steps = if are_reads { [PAGE, 1, table.width] } else { [1, table.width, PAGE] };
     let mut best: Option<Guess> = None;
     for radix in radixes {
-        for step in [1, table.width, PAGE] {
+        for step in steps {
             let numbering = Numbering { radix, step };
             let following = following_pairs(table.sample(), numbering, table.width);
             if best.as_ref().is_none_or(|best| following > best.following) {
@@ -119,34 +128,36 @@ fn is_word_dump(rows: &[Row<'_, '_>]) -> bool {
     rows.iter().all(is_words) && (ends_with_length || rows[0].address.digits.len() == DEFAULT_ADDRESS)
 }
 
-fn place<'t>(text: &'t str, table: &Table<'_, 't>, numbering: Numbering) -> Result<Listing<'t>, FileError> {
-    let mut listing = Listing { width: Some(table.width), start: usize::MAX, ..Listing::new(text) };
+fn place(table: &Table<'_, '_>, numbering: Numbering) -> Result<Found, FileError> {
+    let first = table.rows.iter().find_map(|row| numbering.offset(row));
+    let base = first.filter(|first| numbering.step == 1 && *first >= LOWEST_IN_RAM).unwrap_or(0);
+    let mut found = Found { has_addresses: base == 0, ..Found::addressed(table.width) };
     let placer = Placer { table, numbering, order: byte_order(table) };
     for (index, row) in table.rows.iter().enumerate() {
-        let Some(offset) = numbering.offset(row).filter(|offset| *offset < LARGEST_FILE) else {
+        let address = numbering.offset(row);
+        let Some(offset) =
+            address.and_then(|address| address.checked_sub(base)).filter(|offset| *offset < LARGEST_FILE)
+        else {
             if row.data.is_some() {
                 return Err(FileError::line(row.line.number, "the address is far beyond any tag's memory"));
             }
             continue;
         };
         if row.after_repeat {
-            placer.repeat_until(&mut listing.sheet, offset);
+            placer.repeat_until(&mut found, offset);
         }
         match &row.data {
             Some(data) => {
-                placer.check_width(index, data, offset)?;
-                placer.put_data(&mut listing.sheet, row, data, offset)?;
-                listing.start = listing.start.min(offset);
+                placer.check_width(index, data, base + offset)?;
+                found.put(row.line.number, offset, &row.cells(data, placer.order))?;
             }
-            None => placer.put_empty(&mut listing.sheet, row, offset),
+            None => placer.put_empty(&mut found, row, offset),
         }
     }
     if placer.order == ByteOrder::Swapped {
-        listing
-            .assumptions
-            .push("Each group of digits is read as a number whose low byte comes first in memory.".into());
+        found.assumptions.push("Each group of digits is read as a number whose low byte comes first in memory.".into());
     }
-    Ok(listing)
+    Ok(found)
 }
 
 /// All that is needed to put a table's rows into memory.
@@ -157,27 +168,30 @@ struct Placer<'p, 't> {
 }
 
 impl Placer<'_, '_> {
-    fn repeat_until(&self, sheet: &mut Sheet<'_>, end: usize) {
+    fn repeat_until(&self, found: &mut Found, end: usize) {
         let width = self.table.width;
-        if sheet.memory.len() < width {
+        let start = found.image.memory.len();
+        if start < width {
             return;
         }
-        for offset in sheet.memory.len()..end {
-            let above = sheet.memory.byte(offset - width);
-            sheet.set(offset, above, None);
+        found.grow(end);
+        let memory = &mut found.image.memory;
+        for offset in start..end {
+            memory.set(offset, memory.byte(offset - width));
         }
     }
 
     /// A row with no data gives the listing's length, or stands for a row that was not read.
-    fn put_empty(&self, sheet: &mut Sheet<'_>, row: &Row<'_, '_>, offset: usize) {
+    fn put_empty(&self, found: &mut Found, row: &Row<'_, '_>, offset: usize) {
+        let len = found.image.memory.len();
         let is_length = self.table.addresses == Addresses::Bare && row.is_address_alone();
         if is_length {
             // A dump in words pads its last one.
             if self.order == ByteOrder::Swapped {
-                sheet.memory.resize(offset.min(sheet.memory.len()));
+                found.image.memory.resize(offset.min(len));
             }
-        } else if offset == sheet.memory.len() {
-            sheet.grow(offset + self.table.width);
+        } else if offset == len {
+            found.grow(offset + self.table.width);
         }
     }
 
@@ -199,17 +213,5 @@ impl Placer<'_, '_> {
         }
         let size = text::count(data.bytes, "byte");
         Err(FileError::line(line.number, format!("it has {size} of hex where the other rows have {width}")))
-    }
-
-    fn put_data(&self, sheet: &mut Sheet<'_>, row: &Row<'_, '_>, data: &Run, start: usize) -> Result<(), FileError> {
-        for (offset, cell) in (start..).zip(row.cells(data, self.order)) {
-            let earlier = sheet.memory.byte(offset);
-            if earlier.is_some() && earlier != cell.value {
-                let cause = "an earlier row gave other bytes for this address; paste one listing at a time";
-                return Err(FileError::line(row.line.number, cause));
-            }
-            sheet.set(offset, cell.value, Some(cell.digits));
-        }
-        Ok(())
     }
 }
