@@ -27,6 +27,23 @@ fn frozen_dumps_give_their_bytes() {
 }
 
 #[test]
+fn the_frozen_capture_gives_its_tag() {
+    let folder = folder_with(&[("old.ron", include_bytes!("frozen/capture-1.ron"))]);
+    let json: serde_json::Value = serde_json::from_str(&run(folder.path(), "inspect old.ron --json").text).unwrap();
+    assert_eq!(json["records"][0]["uri"], "https://example.com/door");
+}
+
+#[test]
+fn a_replay_repeats_a_command_and_leaves_no_backup() {
+    let folder = folder_with(&[("one", b"D1 01 02 55 05 31"), ("two", b"D1 01 02 55 05 32")]);
+    run(folder.path(), "write one --demo --no-backup --capture c.ron");
+    assert!(run(folder.path(), "write one --replay c.ron").text.contains("Done and verified"));
+    assert!(run(folder.path(), "write two --replay c.ron").text.contains("departs from the capture at step"));
+    assert!(run(folder.path(), "read --replay one").text.contains("This is no capture"));
+    assert!(run(folder.path(), "history").text.contains("no backups yet"));
+}
+
+#[test]
 fn the_frozen_design_gives_the_frozen_message() {
     let folder = folder_with(&[("old.ron", include_bytes!("frozen/design-1.ron"))]);
     run(folder.path(), "encode old.ron -o new.ndef");
@@ -35,7 +52,8 @@ fn the_frozen_design_gives_the_frozen_message() {
 
 #[test]
 fn exit_statuses_tell_done_from_faulty_from_not_done() {
-    let folder = folder_with(&[("good", b"D1 01 02 55 05 31"), ("bad", b"D1 01 09 55 05 31"), ("prose", b"hello")]);
+    let folder =
+        folder_with(&[("good", b"D1 01 02 55 05 31"), ("bad", b"\xd1\x01\x09\x55\x05\x31"), ("prose", b"hello")]);
     let table = [
         ("inspect good", 0, "tel:1"),
         ("inspect bad", 1, "payload-overrun"),

@@ -27,8 +27,8 @@ fn each_command_prints_the_lines_shown_under_it() {
         for example in blocks(&page, "console").flat_map(|block| block.split("$ tagscope-cli ").skip(1)) {
             let (command, shown) = example.split_once('\n').unwrap();
             let outcome = common::run(folder.path(), command);
-            let is_as_shown =
-                matches!(outcome.status, Some(0 | 1)) && shown.lines().all(|line| outcome.text.contains(line));
+            let is_as_shown = matches!(outcome.status, Some(0 | 1))
+                && shown.lines().all(|line| line == "…" || outcome.text.contains(line));
             assert!(is_as_shown, "{}: {command}\n{}", path.display(), outcome.text);
             commands += 1;
         }

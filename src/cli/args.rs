@@ -16,7 +16,7 @@ use crate::workbench::input;
 #[derive(Parser)]
 #[command(name = "tagscope-cli", version)]
 #[command(
-    after_help = "Exit status: 0 done; 1 done, with an error finding (inspect, read) or a difference (diff); 2 not done."
+    after_help = "Exit status: 0 done; 1 done, with an error finding (inspect, read), a difference (diff), a failed step (selftest) or a link that is not genuine (verify); 2 not done."
 )]
 pub(super) struct Cli {
     #[command(subcommand)]
@@ -60,6 +60,8 @@ pub(super) enum Command {
     Restore(Restore),
     /// Write one tag, or one file, for each row of a table
     Batch(Batch),
+    /// Take a spare tag through all that Tagscope relies on, and show what the reader can do
+    Selftest(Selftest),
     /// Print a completion script for a shell
     Completions { shell: clap_complete::Shell },
     /// Write the man pages into a folder
@@ -125,6 +127,21 @@ pub(super) struct Reach {
     /// Print each APDU on standard error, with keys and passwords masked
     #[arg(long)]
     pub trace: bool,
+    /// Record all that is exchanged in this file, with keys and passwords masked
+    #[arg(long, value_name = "FILE")]
+    pub capture: Option<PathBuf>,
+    /// Run against a capture, with no reader, and say where the run departs from it
+    #[arg(long, value_name = "FILE", conflicts_with_all = ["capture", "demo", "reader"])]
+    pub replay: Option<PathBuf>,
+}
+
+#[derive(Args)]
+pub(super) struct Selftest {
+    /// Agree to a write: the tag is backed up, 16 bytes of ordinary data are changed, and they are put back
+    #[arg(long)]
+    pub yes: bool,
+    #[command(flatten)]
+    pub reach: Reach,
 }
 
 #[derive(Args)]

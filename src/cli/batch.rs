@@ -4,13 +4,12 @@ use std::path::Path;
 use std::sync::Arc;
 
 use super::bench::Bench;
-use super::terminal::{self, Watcher, say};
+use super::terminal::{self, say};
 use super::{Error, args, files};
 use crate::field::text;
 use crate::file::table::Choices;
-use crate::reader::{Failure, Placement, Session};
+use crate::reader::Failure;
 use crate::tag::plan::Consent;
-use crate::workbench::Folders;
 use crate::workbench::backups::Backups;
 use crate::workbench::batch::{Batch, Check, Outcome, Run, RunOptions, Series, Served, Status, TableFile, Unconfirmed};
 
@@ -89,12 +88,14 @@ fn save_files(batch: &Batch, skipped: &[usize], folder: &Path, args: &args::Batc
 }
 
 fn serve(batch: Arc<Batch>, skipped: Vec<usize>, args: &args::Batch) -> Result<(), Error> {
-    let folders = Folders::standard();
     let mut bench = Bench::with_default_tag(&args.reach, DEFAULT_DEMO_TAG)?;
-    let options = run_options(args, skipped, &folders);
-    let log = args.log.clone().unwrap_or_else(|| Run::default_log(&folders));
+    let options = run_options(args, skipped, bench.backups());
+    // A replay writes no tag, so it must not tick off rows in a real log.
+    let log = args.log.clone().filter(|_| !bench.is_replay()).unwrap_or_else(|| Run::default_log(&bench.folders));
     let run = Run::start(batch.clone(), &log, options)?;
-    say(format!("To resume this run later, add --log {}", log.display()));
+    if !bench.is_replay() {
+        say(format!("To resume this run later, add --log {}", log.display()));
+    }
     if let Some(caution) = run.caution() {
         say(caution);
     }
@@ -105,10 +106,10 @@ fn serve(batch: Arc<Batch>, skipped: Vec<usize>, args: &args::Batch) -> Result<(
             return terminal::print_line(format!("Finished: {} written, {} skipped.", status.written, status.skipped));
         }
         ask_for_tag(&batch, &status);
-        let placement = bench.station.wait(previous.as_ref(), args.reach.wait)?;
-        match serve_tag(&mut bench, &placement, &run, &args.reach) {
+        let placement = bench.next_tag(previous.as_ref(), args.reach.wait)?;
+        match bench.run(&placement, None, |session| run.serve(session)) {
             Ok(served) => report(served, &bench)?,
-            Err(failure @ Failure::Unrecorded(_)) => return Err(failure.into()),
+            Err(failure @ (Failure::Unrecorded(_) | Failure::Departed(_))) => return Err(failure.into()),
             Err(failure) => say(failure),
         }
         if let Some(simulation) = &bench.simulation {
@@ -118,7 +119,7 @@ fn serve(batch: Arc<Batch>, skipped: Vec<usize>, args: &args::Batch) -> Result<(
     }
 }
 
-fn run_options(args: &args::Batch, skipped: Vec<usize>, folders: &Folders) -> RunOptions {
+fn run_options(args: &args::Batch, skipped: Vec<usize>, backups: Backups) -> RunOptions {
     let mut consents = Vec::new();
     if args.format {
         consents.push(Consent::Format);
@@ -126,13 +127,7 @@ fn run_options(args: &args::Batch, skipped: Vec<usize>, folders: &Folders) -> Ru
     if args.lock {
         consents.push(Consent::Lock);
     }
-    RunOptions {
-        only_empty: args.only_empty,
-        consents,
-        skipped,
-        redone: args.redo.clone(),
-        backups: Some(Backups::new(folders)),
-    }
+    RunOptions { only_empty: args.only_empty, consents, skipped, redone: args.redo.clone(), backups: Some(backups) }
 }
 
 fn ask_for_tag(batch: &Batch, status: &Status) {
@@ -146,12 +141,6 @@ fn ask_for_tag(batch: &Batch, status: &Status) {
     if let Some(row) = status.next {
         say(format!("Put on a tag for row {}: {}", row + 1, batch.preview(row)));
     }
-}
-
-fn serve_tag(bench: &mut Bench, placement: &Placement, run: &Run, reach: &args::Reach) -> Result<Served, Failure> {
-    let mut job = |session: &mut Session<'_>| run.serve(session);
-    let mut watcher = Watcher::new(reach.trace);
-    bench.station.run(placement, None, &bench.credentials, &mut watcher, &mut job)
 }
 
 /// A simulation ends at a tag that it cannot write, since the next would be just the same.

@@ -3,6 +3,7 @@
 mod args;
 mod batch;
 mod bench;
+mod capturing;
 mod error;
 mod files;
 mod perform;
@@ -21,7 +22,7 @@ use self::error::Error;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 enum Done {
     Cleanly = 0,
-    /// `inspect` or `read` has an error finding, or `diff` a difference.
+    /// An error finding, a difference, a step that failed or a link that is not genuine.
     WithFindings = 1,
 }
 
@@ -48,6 +49,7 @@ fn dispatch(command: Command, matches: &clap::ArgMatches) -> Result<Done, Error>
         Command::Inspect(args) => return files::inspect(&args),
         Command::Diff(args) => return files::diff(&args),
         Command::Read(args) => return tags::read(&args),
+        Command::Selftest(args) => return tags::self_test(&args),
         Command::Encode(args) => files::encode(&args, matches.subcommand_matches("encode").unwrap_or(matches))?,
         Command::Convert(args) => files::convert(&args)?,
         Command::Repair(args) => files::repair(&args)?,

@@ -3,12 +3,10 @@
 use super::Error;
 use super::args::Writing;
 use super::bench::Bench;
-use super::terminal::{self, Watcher, say};
+use super::terminal::{self, say};
 use crate::field::text;
 use crate::reader::{Failure, Session};
 use crate::tag::plan::{Consent, Job};
-use crate::workbench::Folders;
-use crate::workbench::backups::Backups;
 use crate::workbench::write::{Order, Outline};
 
 /// One try at an order, and what it finds out even if it fails.
@@ -64,17 +62,15 @@ impl Attempt<'_> {
 
 /// Runs a job on the tag, or on the tag with this `uid`, and finishes it if that is swapped for another and put back.
 pub(super) fn perform(job: Job, consents: Vec<Consent>, mut uid: Option<Vec<u8>>, args: &Writing) -> Result<(), Error> {
-    let backups = if args.no_backup { None } else { Some(Backups::new(&Folders::standard())) };
-    let mut order = Order::new(job, consents, backups);
     let mut bench = Bench::new(&args.reach)?;
+    let backups = if args.no_backup || bench.is_replay() { None } else { Some(bench.backups()) };
+    let mut order = Order::new(job, consents, backups);
     let mut placement = bench.first_tag()?;
     loop {
         let had_begun = order.has_begun();
         let mut attempt =
             Attempt { order: &mut order, args, uid: uid.clone(), has_lasting_uid: false, printed: Ok(()), flaw: None };
-        let mut watcher = Watcher::new(args.reach.trace);
-        let mut job = |session: &mut Session<'_>| attempt.run(session);
-        let result = bench.station.run(&placement, uid.as_deref(), &bench.credentials, &mut watcher, &mut job);
+        let result = bench.run(&placement, uid.as_deref(), |session| attempt.run(session));
         if !had_begun && let Some(path) = &attempt.order.backup {
             say(format!("Backup: {}", path.display()));
         }
@@ -89,7 +85,7 @@ pub(super) fn perform(job: Job, consents: Vec<Consent>, mut uid: Option<Vec<u8>>
             return Err(failure.into());
         }
         say(&failure);
-        let Ok(next) = bench.station.wait(Some(&placement), Some(bench.patience)) else {
+        let Ok(next) = bench.next_tag(Some(&placement), Some(bench.patience)) else {
             return Err(Error::Other("The tag did not come back. Run the command again to finish.".into()));
         };
         placement = next;

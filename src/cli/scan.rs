@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
 use super::bench::Bench;
-use super::terminal::{self, Watcher, say};
+use super::terminal::{self, say};
 use super::{Error, args};
 use crate::file::{FileError, disk};
 use crate::reader::worker::Reading;
@@ -27,11 +27,11 @@ pub(super) fn run(args: &args::Scan) -> Result<(), Error> {
     let first = taps.all().len();
     let mut previous = None;
     while count.is_none_or(|count| taps.all().len() - first < count) {
-        let placement = match bench.station.wait(previous.as_ref(), args.reach.wait) {
-            Err(Failure::NoTag) if count.is_none() && taps.all().len() > first => break,
+        let placement = match bench.next_tag(previous.as_ref(), args.reach.wait) {
+            Err(Failure::NoTag | Failure::EndOfCapture) if count.is_none() && taps.all().len() > first => break,
             found => found?,
         };
-        match read(&mut bench, &placement, &args.reach) {
+        match read(&mut bench, &placement) {
             Ok(reading) => {
                 let index = taps.push(Tap::new(&reading, Occasion::Placed));
                 if let Some(output) = &mut output {
@@ -40,6 +40,7 @@ pub(super) fn run(args: &args::Scan) -> Result<(), Error> {
                 let line = if args.json { table::json_line(&taps, index) } else { table::csv_line(&taps, index) };
                 terminal::print_line(line)?;
             }
+            Err(failure @ Failure::Departed(_)) => return Err(failure.into()),
             Err(failure) => say(failure),
         }
         if let Some(simulation) = &bench.simulation {
@@ -50,13 +51,12 @@ pub(super) fn run(args: &args::Scan) -> Result<(), Error> {
     Ok(())
 }
 
-fn read(bench: &mut Bench, placement: &Placement, reach: &args::Reach) -> Result<Reading, Failure> {
+fn read(bench: &mut Bench, placement: &Placement) -> Result<Reading, Failure> {
     // A tag that is lifted early gets its line, and the next one is not kept waiting for it to come back.
     bench.station.patience = Duration::ZERO;
     let start = Instant::now();
     let mut reading = None;
-    let mut watcher = Watcher::new(reach.trace);
-    let result = bench.station.run(placement, None, &bench.credentials, &mut watcher, &mut |session| {
+    let result = bench.run(placement, None, |session| {
         let failure = &reading.insert(Reading::take(session, &placement.reader, start)).failure;
         failure.clone().map_or(Ok(()), Err)
     });
@@ -65,7 +65,7 @@ fn read(bench: &mut Bench, placement: &Placement, reach: &args::Reach) -> Result
             bench.credentials.password = None;
             say("The password is not tried on further tags.");
         }
-        if reading.is_none() {
+        if reading.is_none() || matches!(failure, Failure::Departed(_)) {
             return Err(failure);
         }
         say(failure);

@@ -6,14 +6,15 @@ use std::time::Duration;
 use super::args::{self, Reach};
 use super::bench::Bench;
 use super::perform::perform;
-use super::terminal::{self, Watcher, say};
+use super::terminal::{self, say};
 use super::{Done, Error, files};
 use crate::file::{Format, Loaded};
-use crate::reader::{Failure, Scope, Session};
+use crate::reader::{Failure, Scope};
 use crate::tag::Image;
 use crate::tag::plan::{Consent, Job, WriteOptions};
 use crate::workbench::backups::Backups;
 use crate::workbench::report::{Read, Report, Style, Subject};
+use crate::workbench::self_test::SelfTest;
 use crate::workbench::write::message_fault;
 use crate::workbench::{Folders, input};
 
@@ -76,13 +77,12 @@ fn read_tag(args: &args::Read) -> Result<Reading, Error> {
     let placement = bench.first_tag()?;
     let scope = if args.message_only { Scope::Message } else { Scope::Everything };
     let mut image = None;
-    let mut job = |session: &mut Session<'_>| {
+    let result = bench.run(&placement, None, |session| {
         let result = session.read(scope);
         image = Some(session.image().clone());
         result
-    };
-    let mut watcher = Watcher::new(args.reach.trace);
-    let failure = bench.station.run(&placement, None, &bench.credentials, &mut watcher, &mut job).err();
+    });
+    let failure = result.err();
     match image {
         Some(image) if failure.is_none() || !image.memory.known_from(0).is_empty() => {
             Ok(Reading { image, reader: placement.reader, failure })
@@ -158,4 +158,22 @@ pub(super) fn restore(args: &args::Restore) -> Result<(), Error> {
         return Err(Error::Other(advice.into()));
     };
     perform(Job::Restore(image.into()), vec![Consent::Faulty], Some(uid), &args.writing)
+}
+
+pub(super) fn self_test(args: &args::Selftest) -> Result<Done, Error> {
+    let mut bench = Bench::new(&args.reach)?;
+    let backups = args.yes.then(|| bench.backups());
+    let placement = bench.first_tag()?;
+    let test = bench.run(&placement, None, |session| Ok(SelfTest::run(session, &placement.reader, backups.clone())))?;
+    terminal::print_lines(test.table())?;
+    if let Some(path) = test.backup.as_ref().filter(|_| !bench.is_replay()) {
+        say(format!("Backup: {}", path.display()));
+    }
+    if !args.yes {
+        say("To test writing too, add --yes. The tag is backed up, and every byte is put back.");
+    }
+    if args.reach.capture.is_none() && !bench.is_replay() {
+        say("To report this, run it with --capture FILE, and send that file with the table.");
+    }
+    Ok(if test.has_failed() { Done::WithFindings } else { Done::Cleanly })
 }

@@ -7,6 +7,7 @@ use indicatif::{ProgressBar, ProgressStyle};
 
 use super::Error;
 use crate::field::text;
+use crate::reader::visit::Visit;
 use crate::reader::{Exchange, Observer, Remark};
 
 const RED: &str = "\x1b[31m";
@@ -49,18 +50,29 @@ pub(super) fn print_alarm(line: &str) -> Result<(), Error> {
 }
 
 /// Shows a job's APDUs, or else its progress where standard error is a terminal.
-pub(super) struct Watcher {
+pub(super) struct Watcher<'c> {
     traces: bool,
     bar: Option<ProgressBar>,
+    on_visit: Option<&'c mut dyn FnMut(Visit)>,
 }
 
-impl Watcher {
-    pub fn new(traces: bool) -> Self {
-        Self { traces, bar: None }
+impl<'c> Watcher<'c> {
+    pub fn new(traces: bool, on_visit: Option<&'c mut dyn FnMut(Visit)>) -> Self {
+        Self { traces, bar: None, on_visit }
     }
 }
 
-impl Observer for Watcher {
+impl Observer for Watcher<'_> {
+    fn wants_visits(&self) -> bool {
+        self.on_visit.is_some()
+    }
+
+    fn visit(&mut self, visit: Visit) {
+        if let Some(on_visit) = &mut self.on_visit {
+            on_visit(visit);
+        }
+    }
+
     fn exchange(&mut self, exchange: Exchange) {
         if self.traces {
             say(exchange);
@@ -83,7 +95,7 @@ impl Observer for Watcher {
     }
 }
 
-impl Drop for Watcher {
+impl Drop for Watcher<'_> {
     fn drop(&mut self) {
         if let Some(bar) = &self.bar {
             bar.finish_and_clear();

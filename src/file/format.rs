@@ -21,6 +21,7 @@ pub(crate) enum Format {
     Chameleon,
     TagInfo,
     Contact,
+    Capture,
 }
 
 impl Format {
@@ -54,6 +55,7 @@ impl Format {
             Self::Chameleon => "Chameleon Ultra JSON",
             Self::TagInfo => "NXP TagInfo report",
             Self::Contact => "Contact",
+            Self::Capture => "Tagscope capture",
         }
     }
 

@@ -2,7 +2,9 @@
 
 use std::borrow::Cow;
 use std::path::Path;
+use std::sync::Arc;
 
+use super::capture::{self, Capture};
 use super::disk::{self, LARGEST_FILE};
 use super::encoding::{Decoded, is_comment, lines};
 use super::sheet::{Sheet, Spots};
@@ -26,6 +28,7 @@ pub(crate) struct Loaded {
     pub source: Option<Source>,
     /// For a paste.
     pub transcript: Option<Transcript>,
+    pub capture: Option<Arc<Capture>>,
 }
 
 /// A file as it came, so that saving it again changes only what was edited.
@@ -59,12 +62,21 @@ pub(super) struct Parsed {
     /// `None` if the file is not worth keeping as it is, being in an outdated version of its format.
     pub spots: Option<Spots>,
     pub transcript: Option<Transcript>,
+    pub capture: Option<Arc<Capture>>,
 }
 
 impl Parsed {
     pub fn new(format: Format, mut image: Image) -> Self {
         recognise::identify(&mut image);
-        Self { image, target: None, format, assumptions: Vec::new(), spots: Some(Spots::default()), transcript: None }
+        Self {
+            image,
+            target: None,
+            format,
+            assumptions: Vec::new(),
+            spots: Some(Spots::default()),
+            transcript: None,
+            capture: None,
+        }
     }
 
     /// `image` with the memory that `sheet` read.
@@ -84,20 +96,28 @@ impl Parsed {
 
     /// `body` is kept if the format can be written.
     fn into_loaded(self, body: Option<Body>) -> Loaded {
-        let Self { image, target, format, assumptions, transcript, .. } = self;
+        let Self { image, target, format, assumptions, transcript, capture, .. } = self;
         let is_writable = format.ending().is_some();
         let source = match body {
             Some(body) if is_writable => Some(Source { format, image: image.clone(), target, body }),
             _ => None,
         };
-        Loaded { image, target, format, assumptions, source, transcript }
+        Loaded { image, target, format, assumptions, source, transcript, capture }
     }
 }
 
 impl Loaded {
     /// An image that came from no file.
     pub fn of(image: Image) -> Self {
-        Self { image, target: None, format: Format::Dump, assumptions: Vec::new(), source: None, transcript: None }
+        Self {
+            image,
+            target: None,
+            format: Format::Dump,
+            assumptions: Vec::new(),
+            source: None,
+            transcript: None,
+            capture: None,
+        }
     }
 
     /// Why a design does not fit its chip.
@@ -194,6 +214,7 @@ fn parse_text(text: &str) -> Result<Parsed, FileError> {
     }
     match versioned::kind(text) {
         Some("Dump") => return dump::read(text),
+        Some("Capture") => return capture::read(text),
         Some("Design") => return design::read(text),
         _ => {}
     }
@@ -248,4 +269,9 @@ fn parse_json(text: &str) -> Option<Result<Parsed, FileError>> {
         Err(error @ FileError::Line { .. }) if text.contains("\"payload\"") => Err(error),
         _ => Err(neither),
     })
+}
+
+/// Opens a file that must be a capture.
+pub(crate) fn open_capture(path: &Path) -> Result<Capture, FileError> {
+    Capture::parse(&Decoded::new(&disk::read(path)?).text).map_err(|error| error.in_file(path))
 }

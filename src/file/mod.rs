@@ -1,6 +1,7 @@
 //! Recognising, reading and writing dump, design and table files.
 
 mod binary;
+pub(crate) mod capture;
 mod chameleon;
 mod contact;
 pub(crate) mod design;
@@ -24,7 +25,7 @@ pub(crate) mod versioned;
 
 pub(crate) use error::FileError;
 pub(crate) use format::Format;
-pub(crate) use load::{Loaded, Source, load, open};
+pub(crate) use load::{Loaded, Source, load, open, open_capture};
 pub(crate) use paste::{Transcript, Use};
 pub(crate) use save::{Export, export};
 

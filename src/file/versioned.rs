@@ -59,3 +59,10 @@ pub(crate) fn write(value: &impl Serialize) -> String {
     let text = options().to_string_pretty(value, style).unwrap_or_default();
     text + "\n"
 }
+
+/// The same, with what lies deeper than `depth` on one line, and strings of several lines as they are.
+pub(super) fn write_to_depth(value: &impl Serialize, depth: usize) -> String {
+    let style =
+        ron::ser::PrettyConfig::new().struct_names(true).new_line("\n").depth_limit(depth).escape_strings(false);
+    options().to_string_pretty(value, style).unwrap_or_default() + "\n"
+}

@@ -72,6 +72,8 @@ pub(super) enum Command {
     ToggleDemo,
     Sample(usize),
     ReaderHelp,
+    TestReader,
+    SaveCapture,
     About,
 }
 
@@ -121,6 +123,8 @@ impl Command {
             Self::ToggleDemo => Action::UseReader(ReaderChoice::Demo),
             Self::Sample(index) => Action::Shelf(ShelfAction::Sample(index)),
             Self::ReaderHelp => Action::OpenDialog(Topic::ReaderHelp),
+            Self::TestReader => Action::OpenDialog(Topic::ReaderTest),
+            Self::SaveCapture => Action::SaveCapture,
             Self::About => Action::OpenDialog(Topic::About),
             Self::Paste | Self::ToggleTaps | Self::ZoomIn | Self::ZoomOut | Self::ZoomReset => return None,
             Self::Copy(_) | Self::Find | Self::GoTo | Self::Show(_) => return None,
@@ -202,6 +206,8 @@ impl Command {
             Self::Lock => "Lock for good…",
             Self::ToggleDemo => "Start or leave the demo reader",
             Self::ReaderHelp => "My reader does not show…",
+            Self::TestReader => "Test my reader…",
+            Self::SaveCapture => "Save a capture…",
             Self::About => "About Tagscope",
         }
         .into()

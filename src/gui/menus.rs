@@ -114,7 +114,13 @@ fn tag() -> Vec<Item> {
 }
 
 fn help() -> Vec<Item> {
-    vec![Submenu("Samples", (0..SAMPLES.len()).map(Sample).collect()), One(ReaderHelp), One(About)]
+    vec![
+        Submenu("Samples", (0..SAMPLES.len()).map(Sample).collect()),
+        One(ReaderHelp),
+        One(TestReader),
+        One(SaveCapture),
+        One(About),
+    ]
 }
 
 pub(super) fn all_commands() -> Vec<Command> {

@@ -40,6 +40,10 @@ pub(crate) enum Failure {
     Cancelled,
     #[error("The reader failed: {0}. Unplug it, plug it in again, and retry.")]
     Reader(String),
+    #[error("This run departs from the capture {0}. Give the command and the options that it was made with.")]
+    Departed(String),
+    #[error("The capture has no further tag.")]
+    EndOfCapture,
     #[error("This reader cannot {0}. Use an ACR122U, ACR1252U or ACR1552U.")]
     Unable(&'static str),
     #[error("The tag is protected by a password. Give the password and try again.")]
@@ -97,6 +101,11 @@ impl Failure {
     /// Whether the job can go on once the same tag is back.
     pub fn is_resumable(&self) -> bool {
         matches!(self.cause(), Self::TagGone | Self::WeakLink | Self::OtherTag)
+    }
+
+    /// Whether its true cause is not known, so that a capture would help.
+    pub fn is_unexplained(&self) -> bool {
+        matches!(self.cause(), Self::Reader(_) | Self::Mute | Self::WeakLink | Self::Rejected(_) | Self::Mismatch(_))
     }
 
     /// Whether a transport that says this may well work a moment later.

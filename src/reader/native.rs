@@ -86,6 +86,15 @@ impl Frames {
         Ok(None)
     }
 
+    pub fn wrapper_name(self) -> &'static str {
+        match self.wrapper {
+            Wrapper::Session => "a transparent session",
+            Wrapper::Pn532 => "the reader's PN532",
+            Wrapper::Direct => "FF 00",
+            Wrapper::Identiv => "FF EF",
+        }
+    }
+
     /// Leaving a session for a storage command drops the tag's state, such as a password.
     pub fn is_session(self) -> bool {
         self.wrapper == Wrapper::Session

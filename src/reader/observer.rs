@@ -3,6 +3,7 @@
 use std::fmt;
 
 use super::Exchange;
+use super::visit::{Step, Visit};
 use crate::tag::Image;
 
 /// Something that a person should know, although the job goes on.
@@ -34,6 +35,16 @@ impl fmt::Display for Remark {
 
 pub(crate) trait Observer {
     fn exchange(&mut self, _exchange: Exchange) {}
+
+    fn step(&mut self, _step: Step) {}
+
+    /// Whether the job is worth recording for [`Self::visit`].
+    fn wants_visits(&self) -> bool {
+        false
+    }
+
+    /// The job has ended.
+    fn visit(&mut self, _visit: Visit) {}
 
     fn remark(&mut self, _remark: Remark) {}
 

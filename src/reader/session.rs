@@ -4,7 +4,8 @@ use std::ops::Range;
 
 use super::driver::{self, Driver};
 use super::link::{Line, Link};
-use super::{Failure, OwnApdu, atr};
+use super::visit::Asked;
+use super::{Failure, OwnApdu, OwnCommands, Tally, Waking, atr};
 use crate::field::Ranges;
 use crate::tag::plan::{Job, Plan};
 use crate::tag::{Analysis, Fact, FileRole, Image};
@@ -34,6 +35,7 @@ pub(crate) struct Session<'a> {
     is_identified: bool,
     /// Bytes that the tag has refused, and that are not asked for again.
     unreadable: Ranges,
+    asked: Option<Asked>,
 }
 
 impl<'a> Session<'a> {
@@ -44,7 +46,7 @@ impl<'a> Session<'a> {
         let mut image = Image::new(layout, Vec::new());
         image.set_fact(Fact::Uid, &layout.family().printed_uid(&identity.uid));
         image.set_fact(Fact::Atr, &identity.atr);
-        Self { link, driver, image, is_identified: false, unreadable: Ranges::default() }
+        Self { link, driver, image, is_identified: false, unreadable: Ranges::default(), asked: None }
     }
 
     /// As printed on tags.
@@ -63,7 +65,20 @@ impl<'a> Session<'a> {
     }
 
     pub fn apdus(&self) -> usize {
-        self.link.line.apdus
+        self.tally().apdus()
+    }
+
+    pub fn tally(&self) -> &Tally {
+        &self.link.line.tally
+    }
+
+    pub(super) fn asked(&self) -> Option<&Asked> {
+        self.asked.as_ref()
+    }
+
+    /// Only a job of one part can be run again from a capture. Reading afterwards is no part of its own.
+    fn note_asked(&mut self, asked: Asked) {
+        self.asked = Some(if self.asked.is_none() { asked } else { Asked::Other });
     }
 
     /// Keeps a password from a tag that is known to reject it.
@@ -72,6 +87,7 @@ impl<'a> Session<'a> {
     }
 
     pub fn read(&mut self, scope: Scope) -> Result<(), Failure> {
+        self.asked.get_or_insert(Asked::Read(scope));
         if !self.is_identified {
             self.driver.identify(&mut self.link, &mut self.image, scope)?;
             self.is_identified = true;
@@ -145,6 +161,7 @@ impl<'a> Session<'a> {
             Job::Write(message, options) if !options.wipe => Scope::Write(message.len() + MIRROR_GROWTH),
             _ => Scope::WriteAnywhere,
         };
+        self.note_asked(Asked::of(job));
         self.read(scope)?;
         Ok(Plan::new(&self.image, job)?)
     }
@@ -253,7 +270,34 @@ impl<'a> Session<'a> {
     }
 
     pub fn send_own(&mut self, apdu: &OwnApdu) -> Result<(), Failure> {
+        self.note_asked(Asked::Other);
         self.link.line.send_own(apdu)
+    }
+
+    /// Forgets these bytes, and asks the tag for them.
+    pub fn read_again(&mut self, ranges: &Ranges) -> Result<(), Failure> {
+        self.note_asked(Asked::Other);
+        for offset in ranges.offsets() {
+            self.image.memory.set(offset, None);
+        }
+        let mut rest = ranges.clone();
+        while self.fetch_next(&mut rest)? {}
+        Ok(())
+    }
+
+    pub fn own_commands(&self) -> OwnCommands {
+        self.driver.own_commands()
+    }
+
+    /// Asks for something harmless that the tag must refuse. `None` if it refuses nothing.
+    pub fn provoke_refusal(&mut self) -> Result<Option<Waking>, Failure> {
+        self.note_asked(Asked::Other);
+        let Some(command) = self.driver.sure_refusal(&self.image) else { return Ok(None) };
+        self.link.wake()?;
+        if self.link.ask(&command.may_be_refused())?.is_answered() {
+            return Ok(None);
+        }
+        Ok(Some(if self.link.needs_power_cycle() { Waking::PowerCycle } else { Waking::Ordinary }))
     }
 
     pub(super) fn line(&mut self) -> &mut Line<'a> {

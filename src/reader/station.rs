@@ -5,7 +5,9 @@ use std::time::{Duration, Instant};
 use super::dialect::{DEMO_READER, Dialect, is_not_for_tags};
 use super::link::{Line, Link};
 use super::transport::Slot;
+use super::visit::{self, Asked, Recorder, Visit};
 use super::{Backend, Credentials, Failure, Observer, Session, atr};
+use crate::tag::Image;
 
 type TagJob<'a, T> = dyn FnMut(&mut Session<'_>) -> Result<T, Failure> + 'a;
 
@@ -36,6 +38,19 @@ pub(crate) struct Survey {
 struct Return {
     seen_as: Placement,
     original: Placement,
+}
+
+/// What a visit keeps of its session.
+#[derive(Default)]
+struct Trail {
+    asked: Option<Asked>,
+    tag: Option<Image>,
+}
+
+struct Ended<T> {
+    outcome: Result<T, Failure>,
+    /// The APDUs that were sent after the job, for the sake of the reader's count of placements.
+    checks_after: usize,
 }
 
 pub(crate) struct Station {
@@ -149,18 +164,58 @@ impl Station {
         observer: &mut dyn Observer,
         job: &mut TagJob<'_, T>,
     ) -> Result<T, Failure> {
-        let transport = self.backend.transport(&placement.reader)?;
-        let line = Line::open(transport, observer, self.patience)?;
+        let time = jiff::Timestamp::now();
+        let wants_visit = observer.wants_visits();
+        let mut recorder = Recorder { observer, steps: Vec::new() };
+        let mut trail = Trail::default();
+        let mut job = |session: &mut Session<'_>| {
+            let is_expected = expected.is_none_or(|uid| uid == session.uid());
+            let outcome = if is_expected { job(session) } else { Err(Failure::OtherTag) };
+            trail.asked = session.asked().cloned();
+            trail.tag = wants_visit.then(|| visit::without_keys(session.image()));
+            outcome
+        };
+        let Ended { outcome, checks_after } = self.hold(placement, credentials, &mut recorder, &mut job);
+        let Recorder { observer, mut steps } = recorder;
+        if wants_visit {
+            steps.truncate(steps.len().saturating_sub(checks_after));
+            observer.visit(Visit {
+                time,
+                reader: placement.reader.clone(),
+                patience: self.patience,
+                has_password: credentials.password.is_some(),
+                own_keys: credentials.keys.len(),
+                asked: trail.asked,
+                steps,
+                tag: trail.tag,
+                failure: outcome.as_ref().err().map(ToString::to_string),
+            });
+        }
+        outcome
+    }
+
+    fn hold<T>(
+        &mut self,
+        placement: &Placement,
+        credentials: &Credentials,
+        observer: &mut dyn Observer,
+        job: &mut TagJob<'_, T>,
+    ) -> Ended<T> {
+        let transport = self.backend.transport(&placement.reader);
+        let line = match transport.and_then(|transport| Line::open(transport, observer, self.patience)) {
+            Ok(line) => line,
+            Err(failure) => return Ended { outcome: Err(failure), checks_after: 0 },
+        };
         let link = Link::new(line, Dialect::of(&placement.reader), credentials.clone());
         let mut session = Session::new(link, placement.reader == DEMO_READER);
-        let is_expected = expected.is_none_or(|uid| uid == session.uid());
-        let outcome = if is_expected { job(&mut session) } else { Err(Failure::OtherTag) };
+        let outcome = job(&mut session);
         let line = session.line();
         line.close();
+        let apdus = line.tally.apdus();
         if !outcome.as_ref().is_err_and(Failure::is_resumable) {
             self.note_return(placement, line);
         }
-        outcome
+        Ended { outcome, checks_after: line.tally.apdus() - apdus }
     }
 
     /// Without this, a reader that drops a tag at each refusal would have it read over and over.

@@ -7,7 +7,9 @@ use std::time::Duration;
 
 use super::link::Reply;
 use super::status;
-use crate::field::text;
+use crate::field::{Ranges, text};
+use crate::tag::family::classic;
+use crate::tag::family::classic::access::{FACTORY_KEY, KeyType};
 
 /// What of an exchange is a key or a password.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -16,33 +18,49 @@ pub(super) enum Secret {
     None,
     /// The last so many bytes that are sent.
     Sent(usize),
-    /// The reply, but for its status word.
-    Reply,
-    /// Those bytes, and the reply.
-    Both(usize),
+    /// The keys in the sector trailer that is the reply.
+    Trailer,
+    /// The last bytes that are sent, and those of the answer. What wraps them stays, for a replay.
+    Both { sent: usize, answer: usize },
 }
+
+/// Stands for a byte of a secret.
+pub(super) const MASK: &str = "**";
 
 impl Secret {
-    fn in_sent(self, length: usize) -> Range<usize> {
+    fn in_sent(self, sent: &[u8]) -> Ranges {
         match self {
-            Self::Sent(count) | Self::Both(count) => length.saturating_sub(count)..length,
-            Self::None | Self::Reply => 0..0,
+            Self::Sent(count) | Self::Both { sent: count, .. } => (sent.len().saturating_sub(count)..sent.len()).into(),
+            Self::None | Self::Trailer => Ranges::default(),
         }
     }
 
-    fn in_reply(self, length: usize) -> Range<usize> {
+    fn in_reply(self, reply: &[u8]) -> Ranges {
         const STATUS_WORD: usize = 2;
+        let data = 0..reply.len().saturating_sub(STATUS_WORD);
         match self {
-            Self::Reply | Self::Both(_) => 0..length.saturating_sub(STATUS_WORD),
-            Self::None | Self::Sent(_) => 0..0,
+            Self::Trailer if data.len() == classic::BLOCK => {
+                let places = [KeyType::A, KeyType::B].map(|key| key.offset()..key.offset() + FACTORY_KEY.len());
+                // A tag gives zeros for a key that it hides, and a replay needs the rest as it was.
+                let is_own =
+                    |place: &Range<usize>| reply[place.clone()] != [0; 6] && reply[place.clone()] != FACTORY_KEY;
+                places.into_iter().filter(is_own).collect()
+            }
+            Self::Trailer => data.into(),
+            // One wrapper leaves the status word off a good answer.
+            Self::Both { answer, .. } if reply.len() == answer && !matches!(reply, [0x62..=0x6f | 0x90, _]) => {
+                (0..answer).into()
+            }
+            Self::Both { answer, .. } => (data.end.saturating_sub(answer)..data.end).into(),
+            Self::None | Self::Sent(_) => Ranges::default(),
         }
     }
 }
 
-fn masked(bytes: &[u8], hidden: Range<usize>) -> String {
+fn masked(bytes: &[u8], hidden: &Ranges) -> String {
     let mut words = Vec::new();
     for (index, byte) in bytes.iter().enumerate() {
-        words.push(if hidden.contains(&index) { "**".into() } else { text::spaced(&[*byte]) });
+        words.push(if hidden.contains(index) { MASK.into() } else { text::spaced(&[*byte]) });
     }
     words.join(" ")
 }
@@ -77,13 +95,13 @@ pub(crate) struct Exchange {
 impl Exchange {
     pub(super) fn new(meaning: String, secret: Secret, sent: &[u8], reply: Result<&[u8], String>) -> Self {
         let (reply, status, ending) = match reply {
-            Ok(reply) => (masked(reply, secret.in_reply(reply.len())), status::words(reply), Ending::Answered),
+            Ok(reply) => (masked(reply, &secret.in_reply(reply)), status::words(reply), Ending::Answered),
             Err(error) => (error, "no reply".into(), Ending::Failed),
         };
         Self {
             time: jiff::Timestamp::now(),
             meaning,
-            sent: masked(sent, secret.in_sent(sent.len())),
+            sent: masked(sent, &secret.in_sent(sent)),
             reply,
             status,
             ending,

@@ -2,6 +2,7 @@
 
 pub(crate) mod backups;
 pub(crate) mod batch;
+pub(crate) mod capture;
 pub(crate) mod clock;
 pub(crate) mod compare;
 pub(crate) mod contrast;
@@ -13,6 +14,7 @@ pub(crate) mod input;
 #[cfg(feature = "gui")]
 pub(crate) mod picture;
 pub(crate) mod report;
+pub(crate) mod self_test;
 pub(crate) mod settings;
 pub(crate) mod starters;
 pub(crate) mod taps;

@@ -50,6 +50,9 @@ pub(super) fn problem(ui: &mut Ui, problem: &Notice, wishes: &mut Wishes<'_>) {
             if widgets::icon_button(ui, Icon::X, "Dismiss", true).clicked() {
                 wishes.act(Action::Dismiss(problem.cause));
             }
+            if problem.offers_capture {
+                wishes.action_button(ui, "Save a capture…", Action::SaveCapture);
+            }
             widgets::problem(ui, &problem.text);
         });
     });

@@ -7,6 +7,7 @@ mod order;
 mod palette;
 mod parts;
 mod path;
+mod reader_test;
 mod save;
 mod simple;
 
@@ -86,6 +87,7 @@ fn contents(ui: &mut Ui, dialog: &Dialog, desk: &Desk, looks: &mut Looks, wishes
         Dialog::ClearTaps => consent::clear_taps(ui, desk.tap_list.taps.all().len(), wishes),
         Dialog::Palette => palette::show(ui, &mut looks.palette, wishes),
         Dialog::ReaderHelp => simple::reader_help(ui, desk.reader.obstacle(), wishes),
+        Dialog::ReaderTest(test) => reader_test::show(ui, test, &desk.reader, wishes),
         Dialog::About => simple::about(ui, wishes),
     }
 }

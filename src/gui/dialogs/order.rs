@@ -56,9 +56,7 @@ fn planning(ui: &mut Ui, sheet: &OrderSheet, reader: &ReaderState, wishes: &mut 
 }
 
 fn hindered(ui: &mut Ui, sheet: &OrderSheet, hindrance: &Hindrance, reader: &ReaderState, wishes: &mut Wishes<'_>) {
-    if let Some(failure) = sheet.failure() {
-        problem(ui, failure.to_string());
-    }
+    last_failure(ui, sheet, wishes);
     match reader.obstacle() {
         _ if !hindrance.is_waiting() => problem(ui, hindrance.to_string()),
         Some(obstacle) => caution(ui, obstacle.to_string()),
@@ -85,6 +83,7 @@ fn hindered(ui: &mut Ui, sheet: &OrderSheet, hindrance: &Hindrance, reader: &Rea
 
 fn proposed(ui: &mut Ui, sheet: &OrderSheet, proposal: &Proposal, reader: &ReaderState, wishes: &mut Wishes<'_>) {
     plan(ui, sheet, proposal);
+    last_failure(ui, sheet, wishes);
     let mut is_submitted = false;
     if sheet.asks_for_secret(&reader.keyring) {
         is_submitted |= credentials::field(ui, &reader.keyring, wishes);
@@ -127,8 +126,13 @@ fn plan(ui: &mut Ui, sheet: &OrderSheet, proposal: &Proposal) {
     for warning in &outline.cautions {
         caution(ui, warning);
     }
-    if let Some(failure) = sheet.failure() {
-        problem(ui, failure.to_string());
+}
+
+fn last_failure(ui: &mut Ui, sheet: &OrderSheet, wishes: &mut Wishes<'_>) {
+    let Some(failure) = sheet.failure() else { return };
+    problem(ui, failure.to_string());
+    if failure.is_unexplained() {
+        wishes.action_button(ui, "Save a capture…", Action::SaveCapture);
     }
 }
 

@@ -25,9 +25,25 @@ pub(super) struct State {
     typed: String,
 }
 
-pub(super) fn buttons(ui: &mut Ui, reader: &ReaderState, state: &mut State, wishes: &mut Wishes<'_>) {
+/// Whose log is shown.
+#[derive(Clone, Copy)]
+pub(super) enum Source<'d> {
+    Reader(&'d ReaderState),
+    Capture(&'d Log),
+}
+
+pub(super) fn buttons(ui: &mut Ui, source: Source<'_>, state: &mut State, wishes: &mut Wishes<'_>) {
+    if let Source::Reader(reader) = source {
+        reader_buttons(ui, reader, wishes);
+    }
+    let filter = TextEdit::singleline(&mut state.filter).hint_text("Filter: read, failed, retry");
+    widgets::named_field(ui, "Filter the log", filter.desired_width((ui.available_width() - 12.0).clamp(0.0, 190.0)));
+}
+
+fn reader_buttons(ui: &mut Ui, reader: &ReaderState, wishes: &mut Wishes<'_>) {
     wishes.action_button(ui, "Clear", Action::ClearLog);
-    if ui.button("Copy the log").clicked() {
+    wishes.action_button(ui, "Save a capture", Action::SaveCapture);
+    if ui.button("Copy").clicked() {
         let version = env!("CARGO_PKG_VERSION");
         let readers = reader.readers.names.join(", ");
         let mut lines = vec![format!("Tagscope {version} on {}; readers: {readers}", std::env::consts::OS)];
@@ -35,13 +51,18 @@ pub(super) fn buttons(ui: &mut Ui, reader: &ReaderState, state: &mut State, wish
         ui.ctx().copy_text(lines.join("\n"));
         wishes.act(Action::Copied("Copied. The tag's keys and password are masked; its contents are not.".into()));
     }
-    let filter = TextEdit::singleline(&mut state.filter).hint_text("Filter: read, failed, retry");
-    widgets::named_field(ui, "Filter the log", filter.desired_width((ui.available_width() - 12.0).clamp(0.0, 190.0)));
 }
 
-pub(super) fn show(ui: &mut Ui, log: &Log, state: &mut State, wishes: &mut Wishes<'_>) {
+pub(super) fn show(ui: &mut Ui, source: Source<'_>, state: &mut State, wishes: &mut Wishes<'_>) {
     let frame = Frame::new().fill(Palette::of(ui).panel).inner_margin(egui::Margin::symmetric(8, 4));
-    Panel::bottom("console").frame(frame).show(ui, |ui| ui.horizontal(|ui| console(ui, &mut state.typed, wishes)));
+    let log = match source {
+        Source::Capture(log) => log,
+        Source::Reader(reader) => {
+            let panel = Panel::bottom("console").frame(frame);
+            panel.show(ui, |ui| ui.horizontal(|ui| console(ui, &mut state.typed, wishes)));
+            &reader.log
+        }
+    };
     if let Some(line) = state.selected.and_then(|number| log.line(number)) {
         let panel = Panel::right("exchange").frame(frame).resizable(true).default_size(ui.available_width() * 0.4);
         if panel.show(ui, |ui| detail(ui, line)).inner {

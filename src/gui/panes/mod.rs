@@ -60,6 +60,7 @@ pub(super) struct TabLook {
     tree: tree::State,
     pub editor: editor::State,
     changes: changes::State,
+    captured_log: log::State,
 }
 
 #[derive(Default)]
@@ -210,8 +211,11 @@ impl Looks {
     fn pane(&mut self, ui: &mut Ui, pane: Pane, desk: &Desk, wishes: &mut Wishes<'_>) {
         let Some(tab) = desk.shelf.current() else { return };
         let drawer = self.drawer;
-        let TabLook { derived, selection, hex, tree, editor, changes } = look_of(&mut self.tabs, tab);
-        let log = &mut self.log;
+        let TabLook { derived, selection, hex, tree, editor, changes, captured_log } = look_of(&mut self.tabs, tab);
+        let (source, log) = match &tab.log {
+            Some(captured) => (log::Source::Capture(captured), captured_log),
+            None => (log::Source::Reader(&desk.reader), &mut self.log),
+        };
         let page = Page::new(tab, derived, desk);
         ui.take_available_space();
         ui.scope_builder(egui::UiBuilder::new().id_salt(tab.id), |ui| match pane {
@@ -225,7 +229,7 @@ impl Looks {
                     right_aligned(ui, |ui| match drawer {
                         Drawer::Findings => findings::buttons(ui, wishes),
                         Drawer::Changes => changes::choice(ui, &others, changes),
-                        Drawer::Log => log::buttons(ui, &desk.reader, log, wishes),
+                        Drawer::Log => log::buttons(ui, source, log, wishes),
                         Drawer::Paste => {}
                     });
                 });
@@ -233,7 +237,7 @@ impl Looks {
                 match drawer {
                     Drawer::Findings => findings::show(ui, page, selection, wishes),
                     Drawer::Changes => changes::show(ui, page, &others, selection, changes),
-                    Drawer::Log => log::show(ui, &desk.reader.log, log, wishes),
+                    Drawer::Log => log::show(ui, source, log, wishes),
                     Drawer::Paste => transcript::show(ui, page.document.transcript.as_deref()),
                 }
             }

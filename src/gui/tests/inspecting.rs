@@ -150,3 +150,38 @@ fn a_paste_shows_which_of_its_lines_were_used() {
         window.see(line);
     }
 }
+
+#[test]
+fn the_reader_is_tested_and_its_capture_opens_with_the_tag_and_the_log() {
+    let home = home();
+    let mut window = with_link(&home);
+    let before = window.reader.demo.image(0);
+    window.command("Test my reader");
+    window.click("Also write to this tag");
+    window.click("Run the test");
+    window.see("verified both times");
+    assert!(window.has_written() && !window.shows("FAILED"));
+    assert_eq!(window.reader.demo.image(0), before);
+
+    let path = home.path().join("capture.ron");
+    window.click("Save a capture…");
+    window.choose_path(&path);
+    window.see("It holds what the tag holds");
+    window.open_file(&path);
+    window.see("This is its last tag");
+    window.click("Reader log");
+    window.see("READ");
+    assert!(window.tab().log.is_some() && !window.shows("Send"));
+}
+
+#[test]
+fn a_failure_that_cannot_be_explained_offers_a_capture() {
+    let home = home();
+    let mut window = with_link(&home);
+    window.reader.meddle(|apdu, _| (apdu[1] != 0xca).then(|| Err(crate::reader::Failure::Reader("stalled".into()))));
+    assert!(!window.shows("Save a capture"));
+    window.click("Read");
+    window.see("The reader failed: stalled");
+    window.click("Save a capture…");
+    window.see("no file dialog");
+}

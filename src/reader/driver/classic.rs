@@ -28,7 +28,7 @@ fn read_block(offset: usize, opening: Command) -> Command {
 }
 
 fn read_trailer(sector: usize, opening: Command) -> Command {
-    read_block(classic::trailer(sector), opening).hiding(Secret::Reply)
+    read_block(classic::trailer(sector), opening).hiding(Secret::Trailer)
 }
 
 fn writers(image: &Image, offset: usize) -> Keys {
@@ -184,6 +184,10 @@ impl Driver for Classic {
             }
         }
         Ok(())
+    }
+
+    fn sure_refusal(&self, _: &Image) -> Option<Command> {
+        Some(storage::read("block", 0, BLOCK))
     }
 
     fn write(&mut self, link: &mut Link<'_>, image: &Image, _: &Plan, step: &Step) -> Result<bool, Failure> {

@@ -14,8 +14,8 @@ mod type5;
 use std::ops::Range;
 
 use super::atr::Card;
-use super::link::Link;
-use super::{Failure, Scope};
+use super::link::{Command, Link};
+use super::{Failure, OwnCommands, Scope};
 use crate::tag::plan::{Plan, Step};
 use crate::tag::{Image, Layout};
 
@@ -43,6 +43,16 @@ pub(super) trait Driver {
 
     /// Carries out one of `plan`'s steps on a tag that holds `image`. False if the tag refuses.
     fn write(&mut self, link: &mut Link<'_>, image: &Image, plan: &Plan, step: &Step) -> Result<bool, Failure>;
+
+    /// What identifying the tag has shown.
+    fn own_commands(&self) -> OwnCommands {
+        OwnCommands::NotNeeded
+    }
+
+    /// A read that a freshly selected tag turns down, and that costs it no try at a key.
+    fn sure_refusal(&self, _image: &Image) -> Option<Command> {
+        None
+    }
 }
 
 pub(super) fn for_card(card: Card, is_demo: bool) -> (Layout, Box<dyn Driver>) {

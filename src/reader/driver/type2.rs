@@ -7,7 +7,7 @@ use super::{Driver, NOTHING};
 use crate::reader::link::{Command, Link, Look, Outcome, Reply};
 use crate::reader::native::{Frames, Protocol, Search};
 use crate::reader::trace::Secret;
-use crate::reader::{Failure, Scope, storage};
+use crate::reader::{Failure, OwnCommands, Scope, storage};
 use crate::tag::family::type2::config::{ACCESS, COUNTER_ON, COUNTER_PROTECTED, PWD};
 use crate::tag::family::type2::{self, CC, PAGE, REACHABLE_END, USER_START};
 use crate::tag::plan::{Password, Plan, Step};
@@ -23,6 +23,8 @@ const PWD_AUTH: u8 = 0x1b;
 
 /// The largest FAST_READ that is known to be used with real readers.
 const PAGES_PER_FAST_READ: usize = 32;
+/// The bytes with which a tag answers its password.
+const PACK: usize = 2;
 const NO_PASSWORDS: Failure = Failure::Unable("send a password to a tag");
 
 #[derive(Default)]
@@ -59,7 +61,8 @@ fn native_write(frames: Frames, page: usize, data: &[u8]) -> Command {
 
 fn password_auth(frames: Frames, password: Password) -> Command {
     let Password(bytes) = password;
-    asking(frames, "PWD_AUTH", &[&[PWD_AUTH], &bytes[..]].concat(), 2).hiding(Secret::Both(PAGE))
+    asking(frames, "PWD_AUTH", &[&[PWD_AUTH], &bytes[..]].concat(), PACK)
+        .hiding(Secret::Both { sent: PAGE, answer: PACK })
 }
 
 impl Type2 {
@@ -276,6 +279,15 @@ impl Driver for Type2 {
             self.prove(link, password)?;
         }
         Ok(())
+    }
+
+    fn own_commands(&self) -> OwnCommands {
+        OwnCommands::with(self.frames)
+    }
+
+    fn sure_refusal(&self, image: &Image) -> Option<Command> {
+        let last_page = REACHABLE_END / PAGE - 1;
+        (image.unit_count() <= last_page).then(|| storage::read("page", last_page, PAGE))
     }
 
     fn write(&mut self, link: &mut Link<'_>, image: &Image, plan: &Plan, step: &Step) -> Result<bool, Failure> {

@@ -5,7 +5,7 @@ use std::ops::Range;
 use super::{Driver, NOTHING};
 use crate::reader::link::{Command, Envelope, Link, Outcome, Reply};
 use crate::reader::native::{Frames, Protocol, Search};
-use crate::reader::{Failure, Scope, storage};
+use crate::reader::{Failure, OwnCommands, Scope, storage};
 use crate::tag::family::type3::{self, BLOCK, BLOCKS_PER_READ};
 use crate::tag::plan::{Plan, Step};
 use crate::tag::{Fact, Image, Layout, recognise};
@@ -176,6 +176,13 @@ impl Driver for Type3 {
         };
         image.memory.write(first * BLOCK, &data);
         Ok(NOTHING)
+    }
+
+    fn own_commands(&self) -> OwnCommands {
+        match self.route {
+            Route::Frames(frames, _) => OwnCommands::with(Some(frames)),
+            Route::Scm | Route::Sony => OwnCommands::NotNeeded,
+        }
     }
 
     fn write(&mut self, link: &mut Link<'_>, _: &Image, _: &Plan, step: &Step) -> Result<bool, Failure> {

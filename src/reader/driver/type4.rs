@@ -5,7 +5,7 @@ use std::ops::Range;
 use super::{Driver, NOTHING, desfire};
 use crate::field::text;
 use crate::reader::link::{Command, Envelope, Link, Outcome};
-use crate::reader::{Failure, Scope, ber};
+use crate::reader::{Failure, OwnCommands, Scope, ber};
 use crate::tag::family::type4::{Capabilities, MOST_PER_APDU, SHORT_OFFSET_END};
 use crate::tag::plan::{Plan, Step};
 use crate::tag::{Chip, Fact, FileRole, Image, TagFile, recognise};
@@ -176,6 +176,15 @@ impl Driver for Type4 {
         self.mapping = Mapping::Later;
         let file_size = self.cc.map_or(0, |cc| cc.file.size);
         desfire::create_application(link, &APPLICATION, &self.mapping.select_application(), cc, file_size)
+    }
+
+    fn own_commands(&self) -> OwnCommands {
+        OwnCommands::AsTheyAre
+    }
+
+    fn sure_refusal(&self, _: &Image) -> Option<Command> {
+        const NO_SUCH_FILE: FileId = [0xe1, 0xfd];
+        Some(self.mapping.select(NO_SUCH_FILE))
     }
 
     fn write(&mut self, link: &mut Link<'_>, image: &Image, _: &Plan, step: &Step) -> Result<bool, Failure> {

@@ -5,7 +5,7 @@ use std::ops::Range;
 use super::{Driver, NOTHING};
 use crate::reader::link::{Command, Link, Reply};
 use crate::reader::native::{Frames, Protocol, Search};
-use crate::reader::{Failure, Scope, storage};
+use crate::reader::{Failure, OwnCommands, Scope, storage};
 use crate::tag::chip::NXP;
 use crate::tag::plan::{Plan, Step};
 use crate::tag::{Chip, Fact, Image, recognise};
@@ -250,6 +250,14 @@ impl Driver for Type5 {
             }
         }
         Ok(())
+    }
+
+    fn own_commands(&self) -> OwnCommands {
+        OwnCommands::with(self.frames)
+    }
+
+    fn sure_refusal(&self, image: &Image) -> Option<Command> {
+        Some(self.route.read(image.unit_count()))
     }
 
     fn write(&mut self, link: &mut Link<'_>, image: &Image, _: &Plan, step: &Step) -> Result<bool, Failure> {

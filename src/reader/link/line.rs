@@ -6,7 +6,8 @@ use std::time::{Duration, Instant};
 use super::command::Command;
 use super::reply::{Envelope, Reply};
 use crate::reader::transport::{Transport, Wake};
-use crate::reader::{Exchange, Failure, Observer, OwnApdu, Remark, atr};
+use crate::reader::visit::{Call, Step};
+use crate::reader::{Exchange, Failure, Observer, OwnApdu, Remark, Tally, atr};
 
 /// Some readers report a tag as gone for a while after each refusal, so it may always be away this long.
 const MOMENT: Duration = Duration::from_secs(1);
@@ -43,7 +44,8 @@ pub(in crate::reader) struct Line<'a> {
     /// How long the tag may be away, or held by another program.
     patience: Duration,
     pub identity: Identity,
-    pub apdus: usize,
+    opened: Instant,
+    pub tally: Tally,
     /// An open transparent session makes the reader refuse every other command, for other programs too.
     is_in_session: bool,
     /// The tag itself has answered something, which the UID does not prove.
@@ -65,11 +67,12 @@ impl<'a> Line<'a> {
         patience: Duration,
     ) -> Result<Self, Failure> {
         let mut line = Self {
+            opened: transport.now(),
             transport,
             observer,
             patience: patience.max(MOMENT),
             identity: Identity::default(),
-            apdus: 0,
+            tally: Tally::default(),
             is_in_session: false,
             has_answered: false,
             was_let_go: false,
@@ -114,11 +117,10 @@ impl<'a> Line<'a> {
         let start = self.transport.now();
         let result = self.transport.transmit(&command.apdu);
         let duration = self.transport.now() - start;
-        self.apdus += 1;
         let logged = result.as_deref().map_err(ToString::to_string);
         let exchange = Exchange::new(command.meaning.clone(), command.secret, &command.apdu, logged);
         let reply = result.map(|reply| command.read_reply(&reply));
-        self.log(command, Exchange { duration, ..exchange }, reply.as_ref().ok());
+        self.log(command, Exchange { duration, ..exchange }, reply.as_ref());
 
         let is_turned_down = matches!(reply, Ok(Reply::Unknown | Reply::Refusal(_)));
         self.is_in_session |= command.envelope.is_in_session() && !is_turned_down;
@@ -129,16 +131,24 @@ impl<'a> Line<'a> {
         reply
     }
 
-    fn log(&mut self, command: &Command, mut exchange: Exchange, reply: Option<&Reply>) {
-        if let Some(reply) = reply {
+    fn log(&mut self, command: &Command, mut exchange: Exchange, reply: Result<&Reply, &Failure>) {
+        if let Ok(reply) = reply {
             exchange.amounts_to(reply);
         }
         let chain = command.chain();
         exchange.is_retry = self.unanswered.remove(&chain);
-        if matches!(reply, None | Some(Reply::Silence(_))) {
+        if matches!(reply, Err(_) | Ok(Reply::Silence(_))) {
             self.unanswered.insert(chain);
         }
+        let answer_length = if let Ok(Reply::Answer(answer)) = reply { answer.len() } else { 0 };
+        self.tally.add(&exchange, answer_length);
+        self.record(Call::Transmit(exchange.clone()), reply.err());
         self.observer.exchange(exchange);
+    }
+
+    fn record(&mut self, call: Call, failure: Option<&Failure>) {
+        let at = self.transport.now().saturating_duration_since(self.opened);
+        self.observer.step(Step { at, call, failure: failure.cloned() });
     }
 
     /// Sends a person's own APDU, once and as it is.
@@ -220,13 +230,19 @@ impl<'a> Line<'a> {
     /// Ends any session before the reset, because some readers stay stuck after one until they are reset.
     fn select(&mut self, wake: Wake) -> Result<Vec<u8>, Failure> {
         if !self.is_in_session {
-            return self.transport.select(wake);
+            return self.take_hold(wake);
         }
         if self.end_session().is_err() {
-            self.transport.select(Wake::Join)?;
+            self.take_hold(Wake::Join)?;
             self.end_session()?;
         }
-        self.transport.select(if wake == Wake::Join { Wake::Reset } else { wake })
+        self.take_hold(if wake == Wake::Join { Wake::Reset } else { wake })
+    }
+
+    fn take_hold(&mut self, wake: Wake) -> Result<Vec<u8>, Failure> {
+        let result = self.transport.select(wake);
+        self.record(Call::Select { wake, atr: result.clone().unwrap_or_default() }, result.as_ref().err());
+        result
     }
 
     fn end_session(&mut self) -> Result<(), Failure> {

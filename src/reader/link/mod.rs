@@ -83,6 +83,11 @@ impl<'a> Link<'a> {
         self.witness.is_some()
     }
 
+    /// Whether a reset has been seen to leave the tag silent.
+    pub fn needs_power_cycle(&self) -> bool {
+        self.wake == Wake::PowerCycle
+    }
+
     pub fn clear_witness(&mut self) {
         self.witness = None;
     }

@@ -6,6 +6,7 @@ use std::sync::atomic::{AtomicU64, Ordering};
 use std::time::{Duration, Instant};
 
 use super::messages::{Event, Reading};
+use crate::reader::visit::Visit;
 use crate::reader::{Exchange, Observer, Remark};
 use crate::tag::Image;
 
@@ -52,6 +53,14 @@ impl Herald {
 impl Observer for Herald {
     fn exchange(&mut self, exchange: Exchange) {
         (self.listener)(Event::Exchange(exchange));
+    }
+
+    fn wants_visits(&self) -> bool {
+        true
+    }
+
+    fn visit(&mut self, visit: Visit) {
+        (self.listener)(Event::Visit(Arc::new(visit)));
     }
 
     fn remark(&mut self, remark: Remark) {

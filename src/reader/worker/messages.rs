@@ -4,6 +4,7 @@ use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use crate::reader::link::is_random_uid;
+use crate::reader::visit::Visit;
 use crate::reader::{Credentials, Exchange, Failure, Remark, Scope, Session};
 use crate::tag::verdict::Coverage;
 use crate::tag::{Fact, Image};
@@ -123,5 +124,6 @@ pub(crate) enum Event {
     Served(Result<(), Failure>),
     Tried(Result<(), Failure>),
     Exchange(Exchange),
+    Visit(Arc<Visit>),
     Remark(Remark),
 }

@@ -6,6 +6,7 @@ use super::filing::FileAction;
 use super::notices::Cause;
 use super::order::{OrderAction, OrderKind};
 use super::reader::ReaderChoice;
+use super::reader_test::ReaderTestAction;
 use super::shelf::{ShelfAction, TabId};
 use super::tap_list::TapAction;
 use crate::field::Ranges;
@@ -37,6 +38,8 @@ pub(crate) enum Action {
     StopReading,
     UseReader(ReaderChoice),
     ClearLog,
+    SaveCapture,
+    TestReader(ReaderTestAction),
     /// APDUs from the console.
     Send(String),
     /// Agrees to send those that the open dialog shows.
@@ -77,6 +80,7 @@ pub(crate) enum Topic {
     ClearTaps,
     Palette,
     ReaderHelp,
+    ReaderTest,
     About,
 }
 

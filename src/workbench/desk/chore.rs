@@ -50,6 +50,10 @@ pub(crate) enum FileChore {
         path: PathBuf,
         bytes: Vec<u8>,
     },
+    Capture {
+        path: PathBuf,
+        text: String,
+    },
     Open(PathBuf),
     Paste(String),
     /// `expected` is the file as we know it, where the person has not agreed to replace whatever is there.
@@ -81,6 +85,7 @@ pub(crate) enum FileReceipt {
     Reported { path: PathBuf, secrets: Secrets },
     Attached { attaching: Attaching, bytes: Vec<u8> },
     Exported(PathBuf),
+    Captured(PathBuf),
     Failed(FileError),
 }
 

@@ -66,6 +66,10 @@ fn file_chore(chore: FileChore) -> Result<FileReceipt, FileError> {
             disk::save(&path, &bytes)?;
             Ok(FileReceipt::Exported(path))
         }
+        FileChore::Capture { path, text } => {
+            disk::save(&path, text.as_bytes())?;
+            Ok(FileReceipt::Captured(path))
+        }
         FileChore::Paste(text) => {
             if let Some(design) = starters::of_pasted_link(&text) {
                 return Ok(FileReceipt::Opened(Box::new(design)));

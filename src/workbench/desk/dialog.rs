@@ -5,6 +5,7 @@ use std::path::PathBuf;
 use super::console::Sending;
 use super::identity::is_same_tag;
 use super::pick::Pick;
+use super::reader_test::ReaderTest;
 use super::saving::{Closing, SaveSheet, Saving};
 use super::shelf::TabId;
 use crate::reader::worker::Reading;
@@ -31,6 +32,7 @@ pub(crate) enum Dialog {
     ClearTaps,
     Palette,
     ReaderHelp,
+    ReaderTest(ReaderTest),
     About,
 }
 

@@ -12,7 +12,8 @@ use super::saving::{Closing, SaveSheet, Saving};
 use super::shelf::{Shelf, Tab, TabId};
 use crate::field::Secrets;
 use crate::file::Format;
-use crate::workbench::document::{Document, Edit, OnDisk, Room};
+use crate::workbench::capture;
+use crate::workbench::document::{Document, Edit, OnDisk, Room, file_name};
 use crate::workbench::report::{Read, Subject};
 
 #[derive(Clone, Debug)]
@@ -108,6 +109,7 @@ impl Filing<'_> {
                 self.save_to(*saving, path.clone(), Some(OnDisk { path, fingerprint: None }));
             }
             Purpose::Report(reporting) => self.ask_clerk(FileChore::Report { reporting, path }),
+            Purpose::Capture(text) => self.ask_clerk(FileChore::Capture { path, text }),
             Purpose::Attach(attaching) => self.ask_clerk(FileChore::Attach { attaching, path }),
             Purpose::Taps | Purpose::Table | Purpose::NewLog | Purpose::OldLog => {}
         }
@@ -207,6 +209,9 @@ impl Filing<'_> {
             }
             FileReceipt::Exported(path) => {
                 self.outbox.notices.confirm(Cause::File, &format!("Saved {}", path.display()));
+            }
+            FileReceipt::Captured(path) => {
+                self.outbox.notices.confirm(Cause::File, &format!("Saved {}. {}", file_name(&path), capture::NOTICE));
             }
             FileReceipt::Attached { attaching, bytes } => self.attached(attaching, bytes),
             FileReceipt::Failed(error) => self.outbox.notices.complain(Cause::File, error),

@@ -3,7 +3,10 @@
 use std::collections::VecDeque;
 use std::fmt;
 
+use crate::file::capture::Capture;
+use crate::reader::visit::Call;
 use crate::reader::{Ending, Exchange};
+use crate::workbench::capture::{self, Tape};
 use crate::workbench::clock;
 
 const MOST_LINES: usize = 20_000;
@@ -47,9 +50,28 @@ pub(crate) struct Log {
     /// The heading that the next exchange comes under, if a new one is due.
     due: Option<String>,
     last_heading: Option<usize>,
+    /// The same jobs, whole, for a capture.
+    pub tape: Tape,
 }
 
 impl Log {
+    pub(super) fn of_capture(capture: &Capture) -> Self {
+        let mut log = Self::default();
+        for visit in capture::visits_in(capture) {
+            let tag = visit.tag.as_ref().map_or_else(|| "No tag".into(), |tag| tag.title());
+            log.push(LogLine::Heading { time: visit.time, text: format!("{tag} on {}", visit.reader) });
+            for step in visit.steps {
+                if let Call::Transmit(exchange) = step.call {
+                    log.add(exchange);
+                }
+            }
+            if let Some(failure) = visit.failure {
+                log.add_failure(&failure);
+            }
+        }
+        log
+    }
+
     pub fn numbers(&self) -> std::ops::Range<usize> {
         self.dropped..self.dropped + self.lines.len()
     }
@@ -101,5 +123,6 @@ impl Log {
     pub(super) fn clear(&mut self) {
         self.dropped += self.lines.len();
         self.lines.clear();
+        self.tape = Tape::default();
     }
 }

@@ -17,6 +17,7 @@ mod outbox;
 mod pick;
 mod preferences;
 mod reader;
+mod reader_test;
 mod safety_net;
 mod saving;
 mod shelf;
@@ -45,6 +46,7 @@ use self::outbox::Outbox;
 pub(crate) use self::pick::{Pick, Purpose};
 use self::preferences::Preferences;
 pub(crate) use self::reader::{ReaderChoice, ReaderState};
+pub(crate) use self::reader_test::{ReaderTest, ReaderTestAction};
 use self::safety_net::SafetyNet;
 pub(crate) use self::saving::{Closing, SaveSheet};
 pub(crate) use self::shelf::{Shelf, ShelfAction, Stamp, Standing, Tab, TabId, View};
@@ -146,7 +148,8 @@ impl Desk {
     }
 
     pub fn is_writing(&self) -> bool {
-        self.order.as_ref().is_some_and(OrderSheet::is_under_way)
+        let is_testing = matches!(&self.dialog, Some(Dialog::ReaderTest(test)) if test.is_running());
+        is_testing || self.order.as_ref().is_some_and(OrderSheet::is_under_way)
     }
 
     /// Whether an action can be taken now. One that cannot is ignored.
@@ -162,18 +165,23 @@ impl Desk {
             Action::Shelf(ShelfAction::CopyToDesign) => has_message,
             Action::Shelf(ShelfAction::KeepReading) => document.and_then(Document::reading).is_some(),
             Action::File(FileAction::Save | FileAction::SaveAs | FileAction::Report) => document.is_some(),
-            Action::Read | Action::Send(_) | Action::SendAnyway | Action::OpenDialog(Topic::Credentials) => {
-                is_reader_free && self.reader.reading().is_some()
-            }
+            Action::Read
+            | Action::Send(_)
+            | Action::SendAnyway
+            | Action::TestReader(_)
+            | Action::OpenDialog(Topic::Credentials) => is_reader_free && self.reader.reading().is_some(),
             Action::StopReading => is_reader_free && self.reader.is_reading(),
             Action::Begin(OrderKind::Write) => is_reader_free && document.is_some(),
             Action::Begin(OrderKind::Copy) => is_reader_free && has_message,
-            Action::Begin(_) | Action::Restore(_) | Action::UseReader(_) | Action::OpenDialog(Topic::History) => {
-                is_reader_free
-            }
+            Action::Begin(_)
+            | Action::Restore(_)
+            | Action::UseReader(_)
+            | Action::OpenDialog(Topic::History | Topic::ReaderTest) => is_reader_free,
             Action::Shelf(ShelfAction::SetView(_)) => self.shelf.current().is_some(),
             Action::Taps(_) | Action::OpenDialog(Topic::ClearTaps) => !self.tap_list.taps.all().is_empty(),
             Action::PasteOver { .. } => document.is_some(),
+            Action::SaveCapture => !self.reader.log.tape.is_empty(),
+            Action::CloseDialog => self.order.is_some() || !self.is_writing(),
             Action::CloseBatch => !self.is_batching(),
             Action::Batch(BatchAction::Start) => self.order.is_none(),
             _ => true,
@@ -247,6 +255,12 @@ impl Desk {
             Action::StopReading => self.outbox.effects.push(Effect::StopReader),
             Action::UseReader(choice) => self.use_reader(choice),
             Action::ClearLog => self.reader.log.clear(),
+            Action::SaveCapture => self.save_capture(),
+            Action::TestReader(action) => {
+                if let Some(Dialog::ReaderTest(test)) = &mut self.dialog {
+                    test.act(action, self.backups.clone(), &mut self.reader, &mut self.outbox);
+                }
+            }
             Action::Send(typed) => self.dialog = console::submit(typed, &mut self.reader, &mut self.outbox),
             Action::SendAnyway => {
                 if let Some(Dialog::Sending(sending)) = self.dialog.take() {
@@ -290,6 +304,13 @@ impl Desk {
         }
     }
 
+    fn save_capture(&mut self) {
+        let text = self.reader.log.tape.text(&self.reader.readers.names, None);
+        // The dialog that asks for a name may be our own, and would wait behind the order's.
+        self.order.take_if(|order| !order.is_under_way());
+        self.outbox.ask_for_file(Pick::new_file(Purpose::Capture(text), "capture.ron".into()));
+    }
+
     fn read_again(&mut self) {
         self.reader.read_again(&mut self.outbox);
         self.dialog.take_if(|dialog| matches!(dialog, Dialog::Credentials));
@@ -314,6 +335,7 @@ impl Desk {
             Topic::ClearTaps => Dialog::ClearTaps,
             Topic::Palette => Dialog::Palette,
             Topic::ReaderHelp => Dialog::ReaderHelp,
+            Topic::ReaderTest => Dialog::ReaderTest(ReaderTest::default()),
             Topic::About => Dialog::About,
         });
     }
@@ -431,7 +453,12 @@ impl Desk {
                     self.shelf.set_shows_batch(true);
                 }
             }
-            Event::Reading | Event::Tried(_) | Event::Readers(_) | Event::Exchange(_) | Event::Remark(_) => {}
+            Event::Tried(_) => {
+                if let Some(Dialog::ReaderTest(test)) = &mut self.dialog {
+                    test.note_tried();
+                }
+            }
+            Event::Reading | Event::Readers(_) | Event::Exchange(_) | Event::Visit(_) | Event::Remark(_) => {}
         }
     }
 

@@ -1,6 +1,7 @@
 //! What the person is told in passing. A notice belongs to a cause, and goes when the cause does.
 
 use crate::field::text;
+use crate::reader::Failure;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Cause {
@@ -38,6 +39,8 @@ pub(crate) struct Notice {
     pub cause: Cause,
     pub tone: Tone,
     pub text: String,
+    /// Its cause is not known, so a capture would help.
+    pub offers_capture: bool,
     /// Tells a notice from an earlier one in the same words.
     pub serial: u64,
 }
@@ -67,6 +70,13 @@ impl Notices {
         self.add(cause, Tone::Problem, &problem.to_string());
     }
 
+    pub(super) fn report(&mut self, cause: Cause, failure: &Failure) {
+        self.complain(cause, failure);
+        if let Some(notice) = self.list.last_mut() {
+            notice.offers_capture = failure.is_unexplained();
+        }
+    }
+
     pub(super) fn clear(&mut self, cause: Cause) {
         self.list.retain(|notice| notice.cause != cause);
     }
@@ -86,6 +96,7 @@ impl Notices {
     fn add(&mut self, cause: Cause, tone: Tone, words: &str) {
         self.clear(cause);
         self.issued += 1;
-        self.list.push(Notice { cause, tone, text: text::visible(words).into_owned(), serial: self.issued });
+        let text = text::visible(words).into_owned();
+        self.list.push(Notice { cause, tone, text, offers_capture: false, serial: self.issued });
     }
 }

@@ -30,6 +30,8 @@ pub(crate) enum Purpose {
     Save(Box<Saving>),
     Report(Box<Reporting>),
     Attach(Attaching),
+    /// Its text, fixed when it was asked for.
+    Capture(String),
     Taps,
     Table,
     NewLog,
@@ -58,6 +60,7 @@ impl Pick {
             Purpose::Save(_) => "Save as",
             Purpose::Report(_) => "Export a report (.html, .txt or .json)",
             Purpose::Attach(_) => "Choose a file for the record",
+            Purpose::Capture(_) => "Save a capture, which holds what the tags hold",
             Purpose::Taps => "Export the tap list (.csv)",
             Purpose::Table => "Choose a table (CSV, TSV or xlsx)",
             Purpose::NewLog => "Name the log",
@@ -67,7 +70,7 @@ impl Pick {
 
     /// Whether a file of the chosen name is overwritten.
     pub fn replaces(&self) -> bool {
-        matches!(self.purpose, Purpose::Save(_) | Purpose::Report(_) | Purpose::Taps)
+        matches!(self.purpose, Purpose::Save(_) | Purpose::Report(_) | Purpose::Capture(_) | Purpose::Taps)
     }
 }
 

@@ -114,8 +114,9 @@ impl ReaderState {
                 self.has_met_tag = true;
             }
             Event::Remark(remark) => notices.complain(Cause::Remark, remark),
-            Event::Tried(result) => notices.follow(Cause::Console, result.as_ref().copied()),
-            Event::Exchange(_) => {}
+            Event::Tried(Ok(())) => notices.clear(Cause::Console),
+            Event::Tried(Err(failure)) => notices.report(Cause::Console, failure),
+            Event::Exchange(_) | Event::Visit(_) => {}
         }
         self.write_log(event);
     }
@@ -123,6 +124,7 @@ impl ReaderState {
     fn write_log(&mut self, event: &Event) {
         match event {
             Event::Exchange(exchange) => self.log.add(exchange.clone()),
+            Event::Visit(visit) => self.log.tape.add(Arc::clone(visit)),
             Event::Reading if self.occasion == Occasion::Placed => self.log.begin("A tag is placed"),
             Event::Reading => self.log.begin("Reading again"),
             Event::Read(reading) => {
@@ -171,6 +173,6 @@ fn complain_of_read(failure: &Failure, notices: &mut Notices) {
     if *failure == Failure::TagGone {
         notices.complain(Cause::Absence, "The tag left before all of it was read. Put it back to read the rest.");
     } else {
-        notices.complain(Cause::Read, failure);
+        notices.report(Cause::Read, failure);
     }
 }

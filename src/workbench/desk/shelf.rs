@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use super::action::Pasted;
 use super::identity::is_same_tag;
+use super::log::Log;
 use super::notices::{Cause, Notices};
 use super::reader::ReaderState;
 use crate::field::{Ranges, text};
@@ -67,6 +68,8 @@ pub(crate) struct Tab {
     pub id: TabId,
     pub document: Document,
     pub view: View,
+    /// What its capture exchanged, if it shows one.
+    pub log: Option<Log>,
     generation: u64,
 }
 
@@ -80,6 +83,7 @@ impl Tab {
     }
 
     pub(super) fn replace(&mut self, document: Document) {
+        self.log = document.capture.as_deref().map(Log::of_capture);
         self.document = document;
         self.generation += 1;
     }
@@ -235,7 +239,8 @@ impl Shelf {
         self.tabs_made += 1;
         let id = TabId(self.tabs_made);
         let view = if document.is_design() { View::Design } else { View::Inspect };
-        self.tabs.insert(position, Tab { id, document, view, generation: 0 });
+        let log = document.capture.as_deref().map(Log::of_capture);
+        self.tabs.insert(position, Tab { id, document, view, log, generation: 0 });
         id
     }
 

@@ -20,6 +20,7 @@ pub(crate) use self::on_disk::{Exportable, Fingerprint, OnDisk, file_name};
 pub(crate) use self::raw_edits::RawEdits;
 pub(crate) use self::room::{Gauge, Room};
 use crate::field::{Ranges, text};
+use crate::file::capture::Capture;
 use crate::file::{self, FileError, Format, Loaded, Source, Transcript};
 use crate::ndef::form::tidy::Tidied;
 use crate::ndef::form::{Forms, Mistake, Rendering};
@@ -51,6 +52,7 @@ pub(crate) struct Document {
     pub assumptions: Vec<String>,
     /// What became of each line, for a paste.
     pub transcript: Option<Arc<Transcript>>,
+    pub capture: Option<Arc<Capture>>,
     format: Option<Format>,
     source: Option<Source>,
     draft: Draft,
@@ -78,6 +80,7 @@ impl Document {
             on_disk: None,
             assumptions: Vec::new(),
             transcript: None,
+            capture: None,
             format: None,
             source: None,
             base: contents.image.clone(),
@@ -111,14 +114,14 @@ impl Document {
 
     /// Bytes that have no file of their own, such as pasted ones.
     pub fn of_loaded(name: String, loaded: Loaded) -> Self {
-        let Loaded { image, target, format, assumptions, source, transcript } = loaded;
+        let Loaded { image, target, format, assumptions, source, transcript, capture } = loaded;
         let document = match format {
             Format::Design | Format::Contact => {
                 Self::new(name, Origin::Design, Contents::design(image.memory.zero_filled().to_vec(), target))
             }
             _ => Self::new(name, Origin::Dump, Contents::of(image)),
         };
-        Self { format: Some(format), assumptions, source, transcript: transcript.map(Arc::new), ..document }
+        Self { format: Some(format), assumptions, source, transcript: transcript.map(Arc::new), capture, ..document }
     }
 
     pub fn open(path: &Path) -> Result<Self, FileError> {
