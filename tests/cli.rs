@@ -43,6 +43,34 @@ fn a_replay_repeats_a_command_and_leaves_no_backup() {
     assert!(run(folder.path(), "history").text.contains("no backups yet"));
 }
 
+/// Keys 1 and 2 are those of Bolt Card's published taps. Tags that were given keys show these versions for ever.
+#[test]
+fn the_frozen_key_file_gives_its_keys_and_their_versions() {
+    let folder = folder_with(&[("old.ron", include_bytes!("frozen/keys-1.ron"))]);
+    let tap = "https://a.io/?p=00F48C4F8E386DED06BCDC78FA92E2FE&c=66B4826EA4C155B4";
+    assert!(run(folder.path(), &format!("verify {tap} --keys old.ron --json")).text.contains("\"counter\":5"));
+    run(folder.path(), "keys set old.ron --yes --demo --demo-tag signed --capture c.ron");
+    assert!(run(folder.path(), "inspect c.ron --json").text.contains("\"key_versions\":\"7d9e61ba61\""));
+}
+
+#[test]
+fn a_key_file_is_private_and_is_never_replaced_or_shown() {
+    let folder = folder_with(&[]);
+    run(folder.path(), "keys new -o keys.ron --key 3=303132333435363738393A3B3C3D3E3F");
+    let path = folder.path().join("keys.ron");
+    let saved = fs::read_to_string(&path).unwrap();
+    for command in ["keys new -o keys.ron", "encode --uri tel:1 -o keys.ron", "inspect keys.ron"] {
+        let outcome = run(folder.path(), command);
+        assert!(
+            outcome.status == Some(2) && outcome.text.contains("key file") && !outcome.text.contains("3031"),
+            "{command}"
+        );
+    }
+    assert!(saved.contains("303132") && fs::read_to_string(&path).unwrap() == saved);
+    #[cfg(unix)]
+    assert_eq!(std::os::unix::fs::PermissionsExt::mode(&fs::metadata(path).unwrap().permissions()) & 0o077, 0);
+}
+
 #[test]
 fn the_frozen_design_gives_the_frozen_message() {
     let folder = folder_with(&[("old.ron", include_bytes!("frozen/design-1.ron"))]);

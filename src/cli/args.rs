@@ -54,6 +54,11 @@ pub(super) enum Command {
     /// Set or clear the password of an NTAG21x or Ultralight EV1
     #[command(subcommand)]
     Password(Password),
+    /// Make, set or reset the keys of an NTAG 424 DNA
+    #[command(subcommand)]
+    Keys(Keys),
+    /// Check the MAC of a signed link, with no tag
+    Verify(Verify),
     /// List the backups that were made before writes
     History,
     /// Write a backup's data back to the tag that it came from
@@ -118,9 +123,8 @@ pub(super) struct Reach {
     /// for ever for their next tag]
     #[arg(long, value_name = "SECONDS", value_parser = seconds)]
     pub wait: Option<Duration>,
-    /// A MIFARE Classic key of yours, as 12 hex digits; may be repeated
-    #[arg(long, value_name = "HEX")]
-    pub key: Vec<String>,
+    #[command(flatten)]
+    pub keys: GivenKeys,
     /// The tag's password, as 8 hex digits; it is tried once, and only if the tag needs one
     #[arg(long, value_name = "HEX")]
     pub password: Option<String>,
@@ -133,6 +137,59 @@ pub(super) struct Reach {
     /// Run against a capture, with no reader, and say where the run departs from it
     #[arg(long, value_name = "FILE", conflicts_with_all = ["capture", "demo", "reader"])]
     pub replay: Option<PathBuf>,
+}
+
+#[derive(Args)]
+pub(super) struct GivenKeys {
+    /// A key of yours: 12 hex digits for a MIFARE Classic, or N=HEX for AES key N of an NTAG 424 DNA; may be repeated
+    #[arg(long, value_name = "HEX")]
+    pub key: Vec<String>,
+    /// A file from `keys new`, with all five keys of an NTAG 424 DNA
+    #[arg(long = "keys", value_name = "FILE")]
+    pub key_file: Option<PathBuf>,
+}
+
+#[derive(Subcommand)]
+pub(super) enum Keys {
+    /// Make a private key file; it never replaces a file
+    New {
+        /// The file to make
+        #[arg(short, long, value_name = "FILE")]
+        output: PathBuf,
+        /// Take this for key N, in place of a random one; may be repeated
+        #[arg(long, value_name = "N=HEX")]
+        key: Vec<String>,
+    },
+    /// Give the tag a file's keys, and close it to strangers' writes; run it again to finish a tag that was lifted
+    Set {
+        /// The new keys, from `keys new`
+        #[arg(value_name = "FILE")]
+        new: PathBuf,
+        /// Agree that the tag can be written only with this file
+        #[arg(long)]
+        yes: bool,
+        #[command(flatten)]
+        writing: Writing,
+    },
+    /// Give the tag the factory's keys and settings, and an empty message
+    Reset {
+        /// Agree to that
+        #[arg(long)]
+        yes: bool,
+        #[command(flatten)]
+        writing: Writing,
+    },
+}
+
+#[derive(Args)]
+pub(super) struct Verify {
+    /// The link that a tap opened
+    pub link: String,
+    /// Print one JSON object
+    #[arg(long)]
+    pub json: bool,
+    #[command(flatten)]
+    pub keys: GivenKeys,
 }
 
 #[derive(Args)]
@@ -374,7 +431,10 @@ pub(super) struct Batch {
     /// Lock each tag for good once it is written; needs --yes
     #[arg(long, requires = "yes")]
     pub lock: bool,
-    /// Agree that locked tags can never be written again
+    /// Give each NTAG 424 DNA the keys in this file once it is written; needs --yes
+    #[arg(long, value_name = "FILE", requires = "yes", conflicts_with = "out_dir")]
+    pub set_keys: Option<PathBuf>,
+    /// Agree that locked tags can never be written again, and those with keys only with their file
     #[arg(long)]
     pub yes: bool,
     #[command(flatten)]

@@ -12,6 +12,7 @@ use crate::reader::Failure;
 use crate::tag::plan::Consent;
 use crate::workbench::backups::Backups;
 use crate::workbench::batch::{Batch, Check, Outcome, Run, RunOptions, Series, Served, Status, TableFile, Unconfirmed};
+use crate::workbench::signing::KeyFile;
 
 const DEFAULT_DEMO_TAG: &str = "ntag213";
 
@@ -89,7 +90,7 @@ fn save_files(batch: &Batch, skipped: &[usize], folder: &Path, args: &args::Batc
 
 fn serve(batch: Arc<Batch>, skipped: Vec<usize>, args: &args::Batch) -> Result<(), Error> {
     let mut bench = Bench::with_default_tag(&args.reach, DEFAULT_DEMO_TAG)?;
-    let options = run_options(args, skipped, bench.backups());
+    let options = run_options(args, skipped, bench.backups())?;
     // A replay writes no tag, so it must not tick off rows in a real log.
     let log = args.log.clone().filter(|_| !bench.is_replay()).unwrap_or_else(|| Run::default_log(&bench.folders));
     let run = Run::start(batch.clone(), &log, options)?;
@@ -119,7 +120,7 @@ fn serve(batch: Arc<Batch>, skipped: Vec<usize>, args: &args::Batch) -> Result<(
     }
 }
 
-fn run_options(args: &args::Batch, skipped: Vec<usize>, backups: Backups) -> RunOptions {
+fn run_options(args: &args::Batch, skipped: Vec<usize>, backups: Backups) -> Result<RunOptions, Error> {
     let mut consents = Vec::new();
     if args.format {
         consents.push(Consent::Format);
@@ -127,7 +128,12 @@ fn run_options(args: &args::Batch, skipped: Vec<usize>, backups: Backups) -> Run
     if args.lock {
         consents.push(Consent::Lock);
     }
-    RunOptions { only_empty: args.only_empty, consents, skipped, redone: args.redo.clone(), backups: Some(backups) }
+    let new_keys = args.set_keys.as_deref().map(KeyFile::open).transpose()?;
+    if new_keys.is_some() {
+        consents.push(Consent::SetKeys);
+    }
+    let redone = args.redo.clone();
+    Ok(RunOptions { only_empty: args.only_empty, consents, skipped, redone, backups: Some(backups), new_keys })
 }
 
 fn ask_for_tag(batch: &Batch, status: &Status) {

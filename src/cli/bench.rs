@@ -2,10 +2,10 @@
 
 use std::time::Duration;
 
-use super::Error;
 use super::args::Reach;
 use super::capturing::Capturing;
 use super::terminal::{Watcher, say};
+use super::{Error, keys};
 use crate::file;
 use crate::reader::demo::Demo;
 use crate::reader::demo::tags::{DEMO_TAGS, DemoTag};
@@ -69,7 +69,7 @@ impl Bench {
 
     /// `default_tag` lies on the demo reader unless the flags name another.
     pub fn with_default_tag(reach: &Reach, default_tag: &str) -> Result<Self, Error> {
-        let credentials = credentials(reach).map_err(Error::Other)?;
+        let credentials = credentials(reach)?;
         let patience = reach.wait.unwrap_or(DEFAULT_WAIT);
         let key = reach.demo_tag.as_deref().unwrap_or(default_tag);
         let demo_tag = DEMO_TAGS.iter().find(|tag| reach.demo && tag.key == key);
@@ -139,7 +139,7 @@ impl Bench {
     ) -> Result<T, Failure> {
         let mut credentials = self.credentials.clone();
         if let Some(Replaying { replay, .. }) = &self.replaying {
-            credentials = replay.credentials();
+            credentials = Credentials { aes: credentials.aes, ..replay.credentials() };
             self.station.patience = replay.patience().unwrap_or_default();
         }
         let mut keep = self.capturing.as_mut().map(|capturing| |visit| capturing.add(visit));
@@ -149,13 +149,7 @@ impl Bench {
     }
 }
 
-fn credentials(reach: &Reach) -> Result<Credentials, String> {
-    let mut credentials = Credentials { password: None, keys: Vec::new() };
-    if let Some(typed) = &reach.password {
-        credentials.password = Some(input::password(typed)?);
-    }
-    for typed in &reach.key {
-        credentials.keys.push(input::key(typed)?);
-    }
-    Ok(credentials)
+fn credentials(reach: &Reach) -> Result<Credentials, Error> {
+    let password = reach.password.as_deref().map(input::password).transpose().map_err(Error::Other)?;
+    Ok(Credentials { password, ..keys::credentials(&reach.keys)? })
 }

@@ -31,6 +31,9 @@ impl Error {
                 vec!["Add --password HEX.".into()]
             }
             Self::Tag(Failure::Refused(Refusal::KeyNeeded(_))) => vec!["Add --key HEX.".into()],
+            Self::Tag(Failure::Refused(Refusal::AesKeyNeeded(number))) => {
+                vec![format!("Add --keys FILE, or --key {number}=HEX.")]
+            }
             Self::File(FileError::UnknownBytes { .. }) => vec!["Add --fill 00, for example.".into()],
             _ => Vec::new(),
         }

@@ -51,7 +51,7 @@ pub(super) fn message_in(loaded: &Loaded, path: &Path) -> Result<Message, Error>
         let advice = format!("{} holds no whole message: it is {state}. Inspect it to see why.", path.display());
         return Err(Error::Other(advice));
     };
-    Ok(Message { bytes, analysis })
+    Ok(Message { bytes: loaded.image.as_template(&bytes), analysis })
 }
 
 pub(super) fn format_for(path: &Path, saving: &Saving, opened: Option<Format>) -> Result<Format, Error> {

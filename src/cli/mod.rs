@@ -6,6 +6,7 @@ mod bench;
 mod capturing;
 mod error;
 mod files;
+mod keys;
 mod perform;
 mod scan;
 mod tags;
@@ -50,6 +51,8 @@ fn dispatch(command: Command, matches: &clap::ArgMatches) -> Result<Done, Error>
         Command::Diff(args) => return files::diff(&args),
         Command::Read(args) => return tags::read(&args),
         Command::Selftest(args) => return tags::self_test(&args),
+        Command::Verify(args) => return keys::verify(&args),
+        Command::Keys(command) => keys::run(&command)?,
         Command::Encode(args) => files::encode(&args, matches.subcommand_matches("encode").unwrap_or(matches))?,
         Command::Convert(args) => files::convert(&args)?,
         Command::Repair(args) => files::repair(&args)?,
@@ -74,4 +77,14 @@ fn print_completions(shell: clap_complete::Shell) -> Result<(), Error> {
     let mut script = Vec::new();
     clap_complete::generate(shell, &mut Cli::command(), "tagscope-cli", &mut script);
     terminal::print(|out| out.write_all(&script))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn no_two_arguments_of_a_command_clash() {
+        Cli::command().debug_assert();
+    }
 }

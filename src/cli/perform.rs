@@ -38,7 +38,7 @@ impl Attempt<'_> {
         } else {
             self.order.carry_out(session, &plan, &mut || Ok(()))?;
         }
-        Ok(plan.steps.len())
+        Ok(plan.write_count())
     }
 
     fn report_success(self, writes: usize) -> Result<(), Error> {

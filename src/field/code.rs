@@ -106,6 +106,8 @@ codes! {
     MadByteOrder "mad-byte-order" Warning,
     NdefKeyPrivate "ndef-key-private" Warning,
     ReadProtected "read-protected" Warning,
+    TapMacWrong "tap-mac-wrong" Warning,
+    FactoryKeys "factory-keys" Warning,
     SignatureInvalid "signature-invalid" Note,
     Blank "blank" Note,
     NotFormatted "not-formatted" Note,

@@ -192,6 +192,27 @@ pub(crate) fn walk<'a>(fields: &'a [Field], visit: &mut impl FnMut(&'a Field, us
     descend(fields, 0, visit);
 }
 
+/// Sets `mark` inside the leaf that holds its bytes, with what is left of the leaf on either side of it.
+pub(crate) fn mark(fields: &mut Vec<Field>, mark: Field, describe: &impl Fn(&Ranges) -> String) {
+    const REST: &str = "Fixed text";
+    let holds_mark = |field: &Field| field.mask.is_none() && mark.ranges.without(&field.ranges).is_empty();
+    let Some(index) = fields.iter().position(holds_mark) else { return };
+    let holder = &mut fields[index];
+    if !holder.children.is_empty() {
+        return self::mark(&mut holder.children, mark, describe);
+    }
+    let before = holder.ranges.below(mark.ranges.start().unwrap_or(0));
+    let after = holder.ranges.without(&before).without(&mark.ranges);
+    let rest = |ranges: Ranges| Field::new(REST, describe(&ranges), ranges, holder.role).secret_if(holder.secret);
+    let mut parts = vec![rest(before), mark, rest(after)];
+    parts.retain(|part| !part.ranges.is_empty());
+    if holder.label == REST {
+        fields.splice(index..=index, parts);
+    } else {
+        holder.children = parts;
+    }
+}
+
 /// The part of `whole` that none of `fields` spans.
 pub(crate) fn uncovered(fields: &[Field], whole: &Ranges) -> Ranges {
     let covered = Ranges::union(fields.iter().map(|field| &field.ranges));

@@ -4,7 +4,7 @@ use std::fs::{self, File};
 use std::io::{self, Read, Write};
 use std::path::Path;
 
-use super::FileError;
+use super::{FileError, keys};
 
 pub(super) const LARGEST_FILE: usize = 16 << 20;
 
@@ -53,6 +53,33 @@ pub(crate) fn save_private(path: &Path, bytes: &[u8]) -> Result<(), FileError> {
     replace(path, bytes, PRIVATE_FILE, File::sync_all).map_err(failed)
 }
 
+/// Fails if the name is taken.
+pub(super) fn create_private(path: &Path, bytes: &[u8]) -> Result<(), FileError> {
+    let create = || {
+        let mut file = temporary_beside(path, PRIVATE_FILE)?;
+        file.write_all(bytes)?;
+        file.as_file().sync_all()?;
+        file.persist_noclobber(path).map_err(|failure| failure.error)?;
+        // The name must outlast a power cut too. Not every system can be asked for that.
+        _ = std::path::absolute(path).map(|path| path.parent().map(|folder| File::open(folder)?.sync_all()));
+        Ok(())
+    };
+    create().map_err(|source: io::Error| match source.kind() {
+        io::ErrorKind::AlreadyExists => FileError::Content(format!(
+            "{} exists, and a key file never replaces a file. Choose another name.",
+            path.display()
+        )),
+        _ => FileError::Write { path: path.into(), source },
+    })
+}
+
+fn holds_keys(path: &Path) -> bool {
+    const HEAD: u64 = 1024;
+    let mut head = Vec::new();
+    _ = File::open(path).and_then(|file| file.take(HEAD).read_to_end(&mut head));
+    keys::is_key_file(&String::from_utf8_lossy(&head))
+}
+
 pub(crate) fn append_private(path: &Path, bytes: &[u8]) -> Result<(), FileError> {
     let failed = |source| FileError::Write { path: path.into(), source };
     if let Some(folder) = path.parent() {
@@ -79,6 +106,9 @@ fn replace(path: &Path, bytes: &[u8], mode: u32, sync: fn(&File) -> io::Result<(
         // A pipe or a device is written to, not replaced.
         if !existing.is_file() {
             return fs::write(path, bytes);
+        }
+        if holds_keys(path) {
+            return Err(io::Error::new(io::ErrorKind::PermissionDenied, "it is a key file, which is never replaced"));
         }
         if existing.permissions().readonly() {
             return Err(io::Error::new(io::ErrorKind::PermissionDenied, "the file is read-only"));

@@ -9,8 +9,8 @@ use super::disk::{self, LARGEST_FILE};
 use super::encoding::{Decoded, is_comment, lines};
 use super::sheet::{Sheet, Spots};
 use super::{
-    FileError, Format, Transcript, binary, chameleon, contact, design, dump, flipper, mct, paste, proxmark, taginfo,
-    versioned,
+    FileError, Format, Transcript, binary, chameleon, contact, design, dump, flipper, keys, mct, paste, proxmark,
+    taginfo, versioned,
 };
 use crate::ndef::media_type;
 use crate::tag::plan::Refusal;
@@ -215,6 +215,11 @@ fn parse_text(text: &str) -> Result<Parsed, FileError> {
     match versioned::kind(text) {
         Some("Dump") => return dump::read(text),
         Some("Capture") => return capture::read(text),
+        _ if keys::is_key_file(text) => {
+            return Err(FileError::Content(
+                "This is a key file, which is never shown. Give it where keys are asked for.".into(),
+            ));
+        }
         Some("Design") => return design::read(text),
         _ => {}
     }

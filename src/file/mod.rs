@@ -11,6 +11,7 @@ mod encoding;
 mod error;
 mod flipper;
 mod format;
+pub(crate) mod keys;
 mod load;
 mod mct;
 mod paste;

@@ -69,6 +69,9 @@ pub(super) enum Command {
     SetPassword,
     ClearPassword,
     Lock,
+    SetKeys,
+    ResetKeys,
+    Verify,
     ToggleDemo,
     Sample(usize),
     ReaderHelp,
@@ -118,6 +121,9 @@ impl Command {
             Self::Erase => Action::Begin(OrderKind::Erase),
             Self::SetPassword => Action::Begin(OrderKind::SetPassword),
             Self::ClearPassword => Action::Begin(OrderKind::ClearPassword),
+            Self::SetKeys => Action::Begin(OrderKind::SetKeys),
+            Self::ResetKeys => Action::Begin(OrderKind::ResetKeys),
+            Self::Verify => Action::OpenDialog(Topic::Verify),
             Self::Lock => Action::Begin(OrderKind::Lock),
             Self::ToggleDemo if desk.reader.choice == ReaderChoice::Demo => Action::UseReader(desk.real_reader()),
             Self::ToggleDemo => Action::UseReader(ReaderChoice::Demo),
@@ -151,6 +157,7 @@ impl Command {
         }
     }
 
+    #[expect(clippy::too_many_lines, reason = "a table, with a line for each command")]
     pub fn label(self) -> String {
         match self {
             Self::New(starter) => return format!("New {} design", starter.name()),
@@ -203,6 +210,9 @@ impl Command {
             Self::Erase => "Erase…",
             Self::SetPassword => "Set a password…",
             Self::ClearPassword => "Clear the password…",
+            Self::SetKeys => "Set keys on an NTAG 424 DNA…",
+            Self::ResetKeys => "Reset an NTAG 424 DNA…",
+            Self::Verify => "Verify a signed link…",
             Self::Lock => "Lock for good…",
             Self::ToggleDemo => "Start or leave the demo reader",
             Self::ReaderHelp => "My reader does not show…",

@@ -42,6 +42,7 @@ pub(super) fn paint_severity(painter: &Painter, palette: &Palette, severity: Sev
 pub(super) fn of_record(kind: &str) -> Icon {
     match kind {
         "Link" => Icon::Link,
+        "Signed link" => Icon::ShieldCheck,
         "Text" => Icon::Type,
         "Contact" => Icon::Contact,
         "Business card" => Icon::IdCard,

@@ -109,6 +109,10 @@ fn tag() -> Vec<Item> {
         One(ClearPassword),
         One(Lock),
         Separator,
+        One(SetKeys),
+        One(ResetKeys),
+        One(Verify),
+        Separator,
         One(ToggleDemo),
     ]
 }

@@ -109,7 +109,7 @@ fn row(ui: &mut Ui, list: &TapList, index: usize, is_shown: bool, wishes: &mut W
             ui.ctx().copy_text(tap.printed_uid());
         }
     });
-    response.on_hover_ui(|ui| {
+    widgets::explained(response, |ui| {
         widgets::paragraph(ui, &tap.sentence);
         widgets::remark(ui, format!("{} with {}", clock::local(tap.time), tap.reader));
         widgets::remark(ui, "Right-click to compare it with what is on screen.");

@@ -45,6 +45,11 @@ pub(super) fn main_button(ui: &mut Ui, label: &str, fill: Color32, is_enabled: b
     response
 }
 
+/// With a tooltip that, unlike egui's own, goes when a dialog opens under a resting pointer.
+pub(super) fn explained(response: Response, tooltip: impl FnOnce(&mut Ui)) -> Response {
+    if response.hovered() { response.on_hover_ui(tooltip) } else { response }
+}
+
 pub(super) fn title(ui: &mut Ui, title: &str) {
     ui.label(RichText::new(title).font(theme::strong(13.0)));
 }

@@ -160,7 +160,7 @@ pub fn driver(bytes: &[u8]) {
     let faulty = Faulty::holding(name, tag.image(1));
     let mut lies = Vec::from(lies).into_iter();
     faulty.meddle(move |_, _| next_lie(&mut lies).map(Ok));
-    let credentials = Credentials { password: Some(Password([1, 2, 3, 4])), keys: Vec::new() };
+    let credentials = Credentials { password: Some(Password([1, 2, 3, 4])), ..Credentials::default() };
     let mut order = Order::new(write_link(), vec![Consent::Format], None);
     _ = faulty.run(&credentials, |session| {
         let result = if only_reads { session.read(Scope::Everything) } else { order.perform(session) };

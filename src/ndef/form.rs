@@ -18,6 +18,7 @@ use super::types::bluetooth::Bluetooth;
 use super::types::generic::{External, Mime, Raw};
 use super::types::poster::{Action, Poster, TargetSize, TargetType};
 use super::types::scheme::{Email, Location, Phone, Sms};
+use super::types::signed_link::SignedLink;
 use super::types::text::Text;
 use super::types::uri::{self, Uri};
 use super::types::vcard::Contact;
@@ -87,6 +88,7 @@ contents! {
     Sms "SMS",
     Email "E-mail",
     Location "Location",
+    SignedLink "Signed link",
     Uri "Link",
     Text "Text",
     Poster "Smart Poster",
@@ -116,6 +118,7 @@ impl Content {
             Self::Location(Location::default()),
             Self::App(App::default()),
             Self::Bluetooth(Bluetooth::default()),
+            Self::SignedLink(SignedLink::default()),
             Self::Poster(Poster::default()),
             Self::Mime(Mime { media_type: "text/plain".into(), data: Data::default() }),
             Self::External(External::default()),

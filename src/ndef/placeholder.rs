@@ -6,16 +6,21 @@ pub(crate) enum Mirror {
     Uid = 1,
     Counter = 2,
     Both = 3,
+    /// The UID and the counter, which only the holder of a key can read.
+    Encrypted,
+    Mac,
 }
 
 impl Mirror {
-    pub const ALL: [Self; 3] = [Self::Uid, Self::Counter, Self::Both];
+    pub const ALL: [Self; 5] = [Self::Uid, Self::Counter, Self::Both, Self::Encrypted, Self::Mac];
 
     pub fn placeholder(self) -> &'static str {
         match self {
             Self::Uid => "{mirror-uid}",
             Self::Counter => "{mirror-counter}",
             Self::Both => "{mirror-uid-counter}",
+            Self::Encrypted => "{mirror-encrypted}",
+            Self::Mac => "{mirror-mac}",
         }
     }
 
@@ -25,6 +30,8 @@ impl Mirror {
             Self::Uid => "00000000000000",
             Self::Counter => "000000",
             Self::Both => "00000000000000x000000",
+            Self::Encrypted => "00000000000000000000000000000000",
+            Self::Mac => "0000000000000000",
         }
     }
 
@@ -33,8 +40,23 @@ impl Mirror {
             Self::Uid => "UID",
             Self::Counter => "counter",
             Self::Both => "UID and counter",
+            Self::Encrypted => "encrypted UID and counter",
+            Self::Mac => "MAC",
         }
     }
+
+    pub fn is_placeholder(braced: &str) -> bool {
+        Self::ALL.iter().any(|mirror| mirror.placeholder() == braced)
+    }
+}
+
+/// The placeholders that are meant for a mirror, rightly spelt or not.
+pub(crate) fn mirror_like(text: &str) -> impl Iterator<Item = &str> {
+    pieces(text).filter_map(|piece| {
+        let Piece::Placeholder(braced) = piece else { return None };
+        let name = braced[1..].trim_start().to_ascii_lowercase();
+        name.strip_prefix("mirror")?.starts_with(['-', '_']).then_some(braced)
+    })
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

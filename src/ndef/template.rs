@@ -4,7 +4,7 @@ mod link;
 mod mirror;
 mod pattern;
 
-pub(crate) use mirror::{Mirrored, mirrored, size_on_tag};
+pub(crate) use mirror::{MirrorPlace, Mirrored, is_signed, mirrored, size_on_tag, stray_mirror, with_placeholder};
 use pattern::{Escape, Pattern};
 
 use super::form::Editable;

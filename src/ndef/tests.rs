@@ -337,10 +337,10 @@ fn a_form_explains_each_mistake_and_a_new_one_reads_back_as_its_own_kind() {
     let problems = forms.problems().iter().map(|mistake| format!("{mistake}\n")).collect::<String>();
     for expected in [
         "Record 1 › Address: The link needs",
-        "Record 11 › Record 1 › Address",
+        "Record 12 › Record 1 › Address",
         "Record 4 › Key",
         "Record 8 › Latitude",
-        "Record 13 › Type",
+        "Record 14 › Type",
     ] {
         assert!(problems.contains(expected), "{expected} is not in {problems}");
     }
@@ -379,8 +379,8 @@ fn values_are_escaped_for_where_they_land() {
 fn a_mirror_placeholder_becomes_filler_at_a_known_place() {
     let mirrored = template::mirrored(&link("https://a.io/{mirror-counter}/x")).unwrap();
     assert_eq!(
-        (mirrored.message, mirrored.mirror, mirrored.position),
-        (link("https://a.io/000000/x"), Mirror::Counter, 10)
+        (mirrored.message, mirrored.places),
+        (link("https://a.io/000000/x"), vec![template::MirrorPlace { mirror: Mirror::Counter, position: 10 }])
     );
     assert!(Template::new(&link("https://a.io/{mirror-uid}")).names().is_empty());
 }

@@ -64,6 +64,30 @@ pub(crate) enum Failure {
         "The tag stopped answering while its password was being changed, so it may have the old one or the new one. Read it to see whether it is guarded, then try the new one first."
     )]
     PasswordInDoubt,
+    #[error(
+        "The tag did not accept key {0}, which was tried once. Check it first: a tag counts wrong tries, and ends a key after 1,000."
+    )]
+    WrongKey(u8),
+    #[error(
+        "The tag was lost as key {0} was tried, so it is not known whether the key is right. It was not tried again. Hold the tag still and retry."
+    )]
+    KeyUnanswered(u8),
+    #[error(
+        "The tag was lost as key {0} was changed, and the old key has the same version. It may have either: try the new one first."
+    )]
+    KeyInDoubt(u8),
+    #[error("The tag is making everyone wait, after many wrong tries at key {0}. Leave it on the reader and retry.")]
+    KeyDelayed(u8),
+    #[error(
+        "The tag takes no AES authentication: it is in LRP mode, or its key {0} is used up. Tagscope leaves it alone."
+    )]
+    NotAes(u8),
+    #[error(
+        "The link is written, but keys 1 and 2 as you gave them do not give its MAC. Check that they are this tag's."
+    )]
+    TapNotGood,
+    #[error("The system gives no random numbers, which a key needs. Restart the computer and retry.")]
+    NoRandomness,
     #[error(transparent)]
     Refused(#[from] Refusal),
     #[error("{} Nothing was written.", .0.iter().map(|consent| consent.describe()).collect::<Vec<_>>().join(" "))]
@@ -113,8 +137,9 @@ impl Failure {
         matches!(self, Self::TagGone | Self::WeakLink | Self::Reset | Self::Busy)
     }
 
-    /// Whether the password that was given must not be sent to this tag again unasked.
+    /// Whether the password or the AES keys that were given must not be sent to this tag again unasked.
     pub fn spends_password(&self) -> bool {
-        matches!(self, Self::WrongPassword | Self::PasswordUnanswered | Self::PasswordInDoubt)
+        let is_key = matches!(self, Self::WrongKey(_) | Self::KeyUnanswered(_) | Self::KeyInDoubt(_));
+        is_key || matches!(self, Self::WrongPassword | Self::PasswordUnanswered | Self::PasswordInDoubt)
     }
 }

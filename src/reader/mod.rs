@@ -18,6 +18,7 @@ mod own_apdu;
 mod pcsc;
 mod probe;
 mod replay;
+mod secure;
 mod session;
 mod station;
 mod status;

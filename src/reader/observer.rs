@@ -12,6 +12,7 @@ pub(crate) enum Remark {
     TagAway,
     TagHeld,
     KeysPassedOver,
+    TapNotChecked,
     /// The reader turned this page down by itself, without the tag's say.
     ReaderStopsAt(usize),
 }
@@ -24,6 +25,9 @@ impl fmt::Display for Remark {
             Self::KeysPassedOver => out.write_str(
                 "Your keys were not used: this reader would keep them in its own memory. Use another reader for them.",
             ),
+            Self::TapNotChecked => {
+                out.write_str("The tag fills in its link. Its MAC was not checked, for want of keys 1 and 2.")
+            }
             Self::ReaderStopsAt(page) => write!(
                 out,
                 "Nothing can be read from page {page} on. The reader may be the limit, so the tag's size is not known. \

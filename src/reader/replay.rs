@@ -57,7 +57,7 @@ impl Replay {
     pub fn credentials(&self) -> Credentials {
         let Some(visit) = self.visits.get(self.place().visit) else { return Credentials::default() };
         let keys = (1..=u8::MAX).take(visit.own_keys).map(|number| [0, 0, 0, 0, 0, number]).collect();
-        Credentials { password: visit.has_password.then_some(Password([0; 4])), keys }
+        Credentials { password: visit.has_password.then_some(Password([0; 4])), keys, ..Credentials::default() }
     }
 
     fn depart(&self, captured: Option<&Step>, now: &str) -> Failure {

@@ -7,6 +7,7 @@ use super::link::{Line, Link};
 use super::visit::Asked;
 use super::{Failure, OwnApdu, OwnCommands, Tally, Waking, atr};
 use crate::field::Ranges;
+use crate::tag::aes::KeySet;
 use crate::tag::plan::{Job, Plan};
 use crate::tag::{Analysis, Fact, FileRole, Image};
 
@@ -81,9 +82,15 @@ impl<'a> Session<'a> {
         self.asked = Some(if self.asked.is_none() { asked } else { Asked::Other });
     }
 
-    /// Keeps a password from a tag that is known to reject it.
+    /// Keeps a password and AES keys from a tag that is known to reject them.
     pub fn withhold_password(&mut self) {
         self.link.credentials.password = None;
+        self.link.credentials.aes.are_withheld = true;
+    }
+
+    /// Lets these keys be used if the tag shows their versions, as one does whose job was cut off.
+    pub fn recognise_keys(&mut self, keys: KeySet) {
+        self.link.credentials.aes.recognised = Some(keys);
     }
 
     pub fn read(&mut self, scope: Scope) -> Result<(), Failure> {
@@ -184,11 +191,15 @@ impl<'a> Session<'a> {
             | Failure::Mismatch(_)
             | Failure::ChangedMeanwhile(_)
             | Failure::Refused(_)
+            | Failure::WrongKey(_)
+            | Failure::KeyUnanswered(_)
+            | Failure::KeyInDoubt(_)
+            | Failure::TapNotGood
             | Failure::PasswordUnproven
             | Failure::PasswordInDoubt => failure,
             // Starting over would send the old password, which may by now be a wrong one.
             _ if plan.new_password.is_some() => Failure::PasswordInDoubt,
-            cause => Failure::Interrupted { done, total: plan.steps.len(), cause: Box::new(cause) },
+            cause => Failure::Interrupted { done, total: plan.write_count(), cause: Box::new(cause) },
         })
     }
 
@@ -202,20 +213,32 @@ impl<'a> Session<'a> {
         if plan.creates_application {
             self.image = with_new_files(&plan.target);
         }
-        let total = plan.steps.len();
+        let total = plan.write_count();
+        let mut begin_next = |session: &mut Self, done: usize| {
+            session.link.observer().progress(done, total);
+            if done + 1 == total { before_last() } else { Ok(()) }
+        };
+        for setting in &plan.first_settings {
+            begin_next(self, *done)?;
+            self.driver.apply(&mut self.link, &mut self.image, setting)?;
+            *done += 1;
+        }
         for step in &plan.steps {
-            if *done + 1 == total {
-                before_last()?;
-            }
-            self.link.observer().progress(*done, total);
+            begin_next(self, *done)?;
             if !self.driver.write(&mut self.link, &self.image, plan, step)? {
                 return Err(Failure::Rejected(self.image.places(&step.range().into())));
             }
             self.image.memory.write(step.offset, &step.data);
             *done += 1;
         }
-        self.link.observer().progress(total, total);
-        self.verify(plan)
+        self.link.observer().progress(*done, total);
+        self.verify(plan)?;
+        for setting in &plan.last_settings {
+            begin_next(self, *done)?;
+            self.driver.apply(&mut self.link, &mut self.image, setting)?;
+            *done += 1;
+        }
+        self.driver.confirm(&mut self.link, &mut self.image, plan)
     }
 
     fn verify(&mut self, plan: &Plan) -> Result<(), Failure> {

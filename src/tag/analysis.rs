@@ -73,6 +73,18 @@ pub(crate) enum Protection {
     },
 }
 
+/// What is known of the MAC that the chip put into its link for this reading.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum TapCheck {
+    Good {
+        counter: Option<u32>,
+    },
+    /// Under the keys that were given.
+    Wrong,
+    /// The factory's keys do not give it, and no others were given.
+    NeedsKeys,
+}
+
 #[derive(Clone, Debug)]
 pub(crate) struct Guarded {
     pub range: Range<usize>,
@@ -113,6 +125,7 @@ pub(crate) struct Analysis {
     pub unproven: Ranges,
     /// Overlaid by the chip on every read.
     pub mirrored: Ranges,
+    pub tap: Option<TapCheck>,
     pub guards: Vec<Guarded>,
 }
 

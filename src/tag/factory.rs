@@ -93,3 +93,14 @@ pub(crate) fn chips_that_fit(length: usize) -> String {
     }
     format!("It fits on {}.", names.join(", "))
 }
+
+/// The same for a link that the chip signs, which only one can. `Err` where it does not fit that.
+pub(crate) fn chip_that_signs(length: usize) -> Result<String, String> {
+    const SIGNER: &str = "NTAG 424 DNA";
+    match Chip::named(SIGNER).map_or(0, capacity) {
+        most if length > most => {
+            Err(format!("With what the chip fills in, it has {length} bytes, and an {SIGNER} holds {most}."))
+        }
+        _ => Ok(format!("A signed link needs an {SIGNER}.")),
+    }
+}

@@ -32,11 +32,19 @@ pub(crate) enum Fact {
     BlockLocks,
     Pmm,
     HeaderRom,
+    /// As the chip gives them.
+    FileSettings1,
+    FileSettings2,
+    FileSettings3,
+    /// A byte for each key.
+    KeyVersions,
+    /// What a person's keys made of this reading's MAC. It holds no key.
+    TapCheck,
 }
 
 impl Fact {
     /// Each fact with its key in our files and its name for people.
-    pub const ALL: [(Self, &str, &str); 19] = [
+    pub const ALL: [(Self, &str, &str); 24] = [
         (Self::Uid, "uid", "UID"),
         (Self::Atr, "atr", "ATR"),
         (Self::Atqa, "atqa", "ATQA"),
@@ -56,6 +64,11 @@ impl Fact {
         (Self::BlockLocks, "block_locks", "Block locks"),
         (Self::Pmm, "pmm", "PMm"),
         (Self::HeaderRom, "header_rom", "Header ROM"),
+        (Self::FileSettings1, "file_settings1", "Settings of file 1"),
+        (Self::FileSettings2, "file_settings2", "Settings of file 2"),
+        (Self::FileSettings3, "file_settings3", "Settings of file 3"),
+        (Self::KeyVersions, "key_versions", "Key versions"),
+        (Self::TapCheck, "tap_check", "Check of the MAC"),
     ];
     pub const COUNTERS: [(Self, Self); 3] =
         [(Self::Counter0, Self::Tearing0), (Self::Counter1, Self::Tearing1), (Self::Counter2, Self::Tearing2)];
@@ -127,7 +140,12 @@ impl Image {
 
     /// What a person can give to open the tag where it is protected.
     pub fn opened_with(&self) -> Opener {
-        self.layout.family().opener()
+        self.layout.family().opener(self)
+    }
+
+    /// `message`, with placeholders where it holds what this tag mirrored into its own. That much is of one tap only.
+    pub fn as_template(&self, message: &[u8]) -> Vec<u8> {
+        self.layout.family().template(self, message).unwrap_or_else(|| message.to_vec())
     }
 
     /// Whether the image is a part of some tag whose size is not known.
@@ -201,6 +219,11 @@ impl Image {
     /// What the chip's documents call a unit; `None` where memory goes by the byte.
     pub fn unit_name(&self) -> Option<&'static str> {
         self.layout.family().unit_name()
+    }
+
+    /// The fewest bytes that a row of a hex view may have. Where memory goes by the byte, a row can start anywhere.
+    pub fn smallest_row(&self) -> usize {
+        if self.unit_name().is_some() { self.unit } else { 1 }
     }
 
     pub fn unit_range(&self, unit: usize) -> Range<usize> {

@@ -1,5 +1,6 @@
 //! A tag's image, what it means, and the plans that change it. Nothing here does I/O.
 
+pub(crate) mod aes;
 mod analysis;
 pub(crate) mod chip;
 pub(crate) mod factory;
@@ -19,7 +20,7 @@ pub(crate) mod tests;
 mod tlv;
 pub(crate) mod verdict;
 
-pub(crate) use analysis::{Analysis, Guard, Protection, State};
+pub(crate) use analysis::{Analysis, Guard, Protection, State, TapCheck};
 pub(crate) use chip::Chip;
 pub(crate) use family::{Key, Opener};
 pub(crate) use image::{Fact, FileRole, Image, Row, TagFile};

@@ -1,29 +1,69 @@
-//! NXP's originality signature: ECDSA on secp128r1 over the unhashed UID. It shows that NXP signed the UID,
-//! not that the chip is genuine, because a clone can copy both.
+//! A maker's signature over a UID: ECDSA, checked with its public key. It shows that the maker signed the UID, not that
+//! the chip is genuine, because a clone can copy both. No well-kept crate has secp128r1, so the arithmetic is here.
 
 use num_bigint::BigUint;
 
 use super::Image;
 
-const P: u128 = 0xFFFFFFFDFFFFFFFFFFFFFFFFFFFFFFFF;
-const N: u128 = 0xFFFFFFFE0000000075A30D1B9038A115;
-const GENERATOR: [u128; 2] = [0x161FF7528B899B2D0C28607CA52C5B86, 0xCF5AC8395BAFEB13C02DA292DDED7A83];
+/// One whose `a` is -3. Its numbers are in hex.
+struct Curve {
+    prime: &'static str,
+    order: &'static str,
+    generator: [&'static str; 2],
+}
 
-/// The bytes in each of a signature's two numbers.
-const NUMBER: usize = 16;
+const SECP128R1: Curve = Curve {
+    prime: "FFFFFFFDFFFFFFFFFFFFFFFFFFFFFFFF",
+    order: "FFFFFFFE0000000075A30D1B9038A115",
+    generator: ["161FF7528B899B2D0C28607CA52C5B86", "CF5AC8395BAFEB13C02DA292DDED7A83"],
+};
+const SECP224R1: Curve = Curve {
+    prime: "FFFFFFFFFFFFFFFFFFFFFFFFFFFFFFFF000000000000000000000001",
+    order: "FFFFFFFFFFFFFFFFFFFFFFFFFFFF16A2E0B8F03E13DD29455C5C2A3D",
+    generator: [
+        "B70E0CBD6BB4BF7F321390B94A03C1D356C21122343280D6115C1D21",
+        "BD376388B5F723FB4C22DFE6CD4375A05A07476444D5819985007E34",
+    ],
+};
 
-/// A public key, and how the UID is laid out under the signatures that it checks.
+/// Public keys, and how the UID is laid out under the signatures that they check.
 pub(crate) struct Signer {
-    key: [u128; 2],
+    curve: &'static Curve,
+    keys: &'static [[&'static str; 2]],
     is_uid_reversed: bool,
 }
 
-pub(super) const NTAG21X: Signer =
-    Signer { key: [0x494E1A386D3D3CFE3DC10E5DE68A499B, 0x1C202DB5B132393E89ED19FE5BE8BC61], is_uid_reversed: false };
+pub(super) const NTAG21X: Signer = Signer {
+    curve: &SECP128R1,
+    keys: &[["494E1A386D3D3CFE3DC10E5DE68A499B", "1C202DB5B132393E89ED19FE5BE8BC61"]],
+    is_uid_reversed: false,
+};
 pub(super) const ULTRALIGHT_EV1: Signer =
-    Signer { key: [0x90933BDCD6E99B4E255E3DA55389A827, 0x564E11718E017292FAF23226A96614B8], is_uid_reversed: false };
-pub(super) const SLIX2: Signer =
-    Signer { key: [0x8878A2A2D3EEC336B4F261A082BD71F9, 0xBE11C4E2E896648B32EFA59CEA6E59F0], is_uid_reversed: true };
+    Signer { keys: &[["90933BDCD6E99B4E255E3DA55389A827", "564E11718E017292FAF23226A96614B8"]], ..NTAG21X };
+pub(super) const SLIX2: Signer = Signer {
+    curve: &SECP128R1,
+    keys: &[["8878A2A2D3EEC336B4F261A082BD71F9", "BE11C4E2E896648B32EFA59CEA6E59F0"]],
+    is_uid_reversed: true,
+};
+/// NXP's AN12196 gives the first key, and Proxmark3 lists the second beside it.
+pub(super) const NTAG424: Signer = Signer {
+    curve: &SECP224R1,
+    keys: &[
+        [
+            "8A9B380AF2EE1B98DC417FECC263F8449C7625CECE82D9B916C992DA",
+            "209D68422B81EC20B65A66B5102A61596AF3379200599316A00A1410",
+        ],
+        [
+            "B304DC4C615F5326FE9383DDEC9AA892DF3A57FA7FFB3276192BC0EA",
+            "A252ED45A865E3B093A3D0DCE5BE29E92F1392CE7DE321E3E5C52B3A",
+        ],
+    ],
+    is_uid_reversed: false,
+};
+
+fn number(digits: &str) -> BigUint {
+    BigUint::parse_bytes(digits.as_bytes(), 16).unwrap_or_default()
+}
 
 /// `None` where we hold no public key for the chip.
 pub(super) fn verify(image: &Image, signature: &[u8]) -> Option<bool> {
@@ -33,50 +73,57 @@ pub(super) fn verify(image: &Image, signature: &[u8]) -> Option<bool> {
     if signer.is_uid_reversed {
         uid.reverse();
     }
-    if signature.len() != 2 * NUMBER {
-        return None;
-    }
-    Some(is_signed(signer.key, &uid, signature))
+    signer.has_signed(&uid, signature)
 }
 
-fn is_signed(key: [u128; 2], message: &[u8], signature: &[u8]) -> bool {
-    let order = BigUint::from(N);
-    let r = BigUint::from_bytes_be(&signature[..NUMBER]);
-    let s = BigUint::from_bytes_be(&signature[NUMBER..]);
-    if r >= order || s >= order {
-        return false;
+impl Signer {
+    /// `message` is taken as it is, unhashed. `None` for a signature of another length than the curve's.
+    pub(super) fn has_signed(&self, message: &[u8], signature: &[u8]) -> Option<bool> {
+        // Two numbers, of a byte for each two of the order's digits.
+        let has_right_length = signature.len() == self.curve.order.len();
+        has_right_length.then(|| self.keys.iter().any(|key| self.curve.is_signed(*key, message, signature)))
     }
-    let Some(inverse) = s.modinv(&order) else { return false };
-    let terms = [
-        Term { factor: BigUint::from_bytes_be(message) * &inverse % &order, point: GENERATOR },
-        Term { factor: &r * &inverse % &order, point: key },
-    ];
-    x_of_sum(&terms).is_some_and(|x| x % order == r)
 }
 
 /// A multiple of a point.
 struct Term {
     factor: BigUint,
-    point: [u128; 2],
+    point: [BigUint; 2],
 }
 
-/// `None` is the point at infinity.
-fn x_of_sum(terms: &[Term]) -> Option<BigUint> {
-    let prime = BigUint::from(P);
-    let mut sum: Option<Point> = None;
-    for bit in (0..u128::BITS).rev() {
-        sum = sum.map(|point| point.doubled(&prime));
-        for term in terms.iter().filter(|term| term.factor.bit(bit.into())) {
-            let [x, y] = term.point.map(BigUint::from);
-            sum = match sum {
-                Some(point) => point.plus(&x, &y, &prime),
-                None => Some(Point { x, y, z: 1_u8.into() }),
-            };
+impl Curve {
+    fn is_signed(&self, key: [&str; 2], message: &[u8], signature: &[u8]) -> bool {
+        let order = number(self.order);
+        let (r, s) = signature.split_at(signature.len() / 2);
+        let (r, s) = (BigUint::from_bytes_be(r), BigUint::from_bytes_be(s));
+        if r >= order || s >= order {
+            return false;
         }
+        let Some(inverse) = s.modinv(&order) else { return false };
+        let terms = [
+            Term { factor: BigUint::from_bytes_be(message) * &inverse % &order, point: self.generator.map(number) },
+            Term { factor: &r * &inverse % &order, point: key.map(number) },
+        ];
+        self.x_of_sum(&terms).is_some_and(|x| x % order == r)
     }
-    let sum = sum?;
-    let scale = (&sum.z * &sum.z).modinv(&prime)?;
-    Some(sum.x * scale % prime)
+
+    /// `None` is the point at infinity.
+    fn x_of_sum(&self, terms: &[Term]) -> Option<BigUint> {
+        let prime = number(self.prime);
+        let mut sum: Option<Point> = None;
+        for bit in (0..prime.bits()).rev() {
+            sum = sum.map(|point| point.doubled(&prime));
+            for Term { point: [x, y], .. } in terms.iter().filter(|term| term.factor.bit(bit)) {
+                sum = match sum {
+                    Some(point) => point.plus(x, y, &prime),
+                    None => Some(Point { x: x.clone(), y: y.clone(), z: 1_u8.into() }),
+                };
+            }
+        }
+        let sum = sum?;
+        let scale = (&sum.z * &sum.z).modinv(&prime)?;
+        Some(sum.x * scale % prime)
+    }
 }
 
 /// Jacobian coordinates, which need no division until the end.
@@ -91,7 +138,6 @@ fn minus(a: BigUint, b: BigUint, p: &BigUint) -> BigUint {
 }
 
 impl Point {
-    /// For a curve whose `a` is -3.
     fn doubled(&self, p: &BigUint) -> Self {
         let zz = &self.z * &self.z % p;
         let yy = &self.y * &self.y % p;
@@ -128,16 +174,22 @@ mod tests {
     #[test]
     fn published_signatures_verify_and_altered_ones_do_not() {
         let vectors = [
-            (NTAG21X.key, "04E10CDA993C80", "8B76052EE42F5567BEB53238B3E3F9950707C0DCC956B5C5EFCFDB709B2D82B3"),
-            (ULTRALIGHT_EV1.key, "04C1285A373080", "CEA2EB0B3C95D0844A95B824A7553703B3702378033BF0987899DB70151A19E7"),
-            (SLIX2.key, "838ED22A080104E0", "CAE8183CB4823C765AFDEB78C9D66C959990FD52A5820E76E1D6E025D76EAD79"),
+            (NTAG21X, "04E10CDA993C80", "8B76052EE42F5567BEB53238B3E3F9950707C0DCC956B5C5EFCFDB709B2D82B3"),
+            (ULTRALIGHT_EV1, "04C1285A373080", "CEA2EB0B3C95D0844A95B824A7553703B3702378033BF0987899DB70151A19E7"),
+            (SLIX2, "838ED22A080104E0", "CAE8183CB4823C765AFDEB78C9D66C959990FD52A5820E76E1D6E025D76EAD79"),
+            (
+                NTAG424,
+                "04518DFAA96180",
+                "D1940D17CFEDA4BFF80359AB975F9F6514313E8F90C1D3CAAF5941AD \
+                 744A1CDF9A83F883CAFE0FE95D1939B1B7E47113993324473B785D21",
+            ),
         ];
-        for (key, uid, signature) in vectors {
+        for (signer, uid, signature) in vectors {
             let (mut uid, signature) = (bytes(uid), bytes(signature));
-            assert!(is_signed(key, &uid, &signature));
-            assert!(!is_signed(key, &uid, &[0; 32]));
+            assert_eq!(signer.has_signed(&uid, &signature), Some(true));
+            assert_eq!(signer.has_signed(&uid, &vec![0; signature.len()]), Some(false));
             uid[3] ^= 1;
-            assert!(!is_signed(key, &uid, &signature));
+            assert_eq!(signer.has_signed(&uid, &signature), Some(false));
         }
     }
 }

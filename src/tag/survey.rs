@@ -131,6 +131,11 @@ impl<'a> Survey<'a> {
         }
     }
 
+    /// For fields that are changed after they are decoded, and so cannot be used again.
+    pub fn decode_afresh(&mut self) {
+        self.salvage = Salvage::default();
+    }
+
     /// Notes that the message cannot be found until `offset` is read.
     pub fn lacks(&mut self, offset: usize) {
         self.out.missing.get_or_insert(offset);
@@ -256,7 +261,12 @@ impl<'a> Survey<'a> {
         let image = self.image;
         let mut fields = Vec::new();
         for (fact, value) in &image.facts {
+            if let Some(field) = image.layout.family().explain_fact(*fact, value) {
+                fields.push(field);
+                continue;
+            }
             let shown = match fact {
+                Fact::TapCheck => continue,
                 Fact::Uid if image.stored_uid().as_ref() == Some(value) => continue,
                 Fact::Uid => text::hex_with(value, ":"),
                 Fact::Version => {

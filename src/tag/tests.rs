@@ -2,6 +2,7 @@ use proptest::prelude::*;
 
 use super::chip::CHIPS;
 use super::family::type2::DynamicLock;
+use super::family::type4::dna::tests::tapped;
 
 use super::family::classic::access::{Access, KeyType};
 use super::family::classic::mad;
@@ -177,6 +178,12 @@ struct Fault {
     mends: bool,
 }
 
+fn wrongly_signed() -> Image {
+    let mut image = patched(tapped(), 73, "'0123456789ABCDEF'");
+    image.set_fact(Fact::TapCheck, &bytes("0123456789ABCDEF 00"));
+    image
+}
+
 fn faults() -> Vec<Fault> {
     let record = "D1 01 05 'U' 04 'a.io'";
     let mut unread = altered("NTAG215", 0, "");
@@ -222,6 +229,8 @@ fn faults() -> Vec<Fault> {
         (Code::ReadProtected, altered("NTAG213", 167, "04 80"), 167, false),
         (Code::WriteProtected, altered("NTAG213", 167, "04"), 167, false),
         (Code::MirrorActive, altered("NTAG213", 164, "54 00 0A"), 41, false),
+        (Code::FactoryKeys, tapped(), 73, false),
+        (Code::TapMacWrong, wrongly_signed(), 73, false),
         (Code::ReadOnly, altered("NTAG215", 15, "0F"), 15, false),
         (Code::Locked, altered("NTAG215", 520, "02"), 128, false),
         (Code::Blank, blank("NTAG215"), 12, false),

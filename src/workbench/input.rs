@@ -6,6 +6,7 @@ use super::settings::Numbering;
 use crate::field::{Ranges, text};
 use crate::tag::Image;
 use crate::tag::Key;
+use crate::tag::aes::{AesKey, OwnKeys};
 use crate::tag::plan::Password;
 
 /// The error never repeats what was typed.
@@ -21,6 +22,23 @@ pub(crate) fn password(typed: &str) -> Result<Password, String> {
 
 pub(crate) fn key(typed: &str) -> Result<Key, String> {
     fixed(typed, "A key")
+}
+
+/// Adds one that is typed as `2=HEX`.
+pub(crate) fn add_aes_key(keys: &mut OwnKeys, typed: &str) -> Result<(), String> {
+    const FORM: &str = "An AES key is its number, 0 to 4, then = and 32 hex digits.";
+    let (number, digits) = typed.split_once('=').ok_or(FORM)?;
+    let slot = number.trim().parse::<usize>().ok().and_then(|number| keys.typed.get_mut(number)).ok_or(FORM)?;
+    *slot = Some(AesKey(fixed(digits, "An AES key")?));
+    Ok(())
+}
+
+/// Several, with commas between them.
+pub(crate) fn add_aes_keys(keys: &mut OwnKeys, typed: &str) -> Result<(), String> {
+    for key in typed.split([',', ';']).filter(|key| !key.trim().is_empty()) {
+        add_aes_key(keys, key)?;
+    }
+    Ok(())
 }
 
 pub(crate) fn byte(typed: &str) -> Result<u8, String> {

@@ -16,6 +16,7 @@ pub(crate) mod picture;
 pub(crate) mod report;
 pub(crate) mod self_test;
 pub(crate) mod settings;
+pub(crate) mod signing;
 pub(crate) mod starters;
 pub(crate) mod taps;
 #[cfg(test)]

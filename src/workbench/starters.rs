@@ -40,12 +40,15 @@ impl Starter {
     }
 }
 
-/// A design for a text that is one web link and nothing else.
-pub(crate) fn of_pasted_link(pasted: &str) -> Option<Document> {
+/// Whether a text is one web link and nothing else.
+pub(crate) fn is_link(pasted: &str) -> bool {
     let pasted = tidy::line(pasted);
-    let is_link =
-        ["https://", "http://", "www."].iter().any(|start| pasted.starts_with(start)) && !pasted.contains(' ');
-    is_link.then(|| Document::design(Starter::LINK.name(), Forms::of([Content::Uri(Uri(tidy::link(&pasted)))]), None))
+    ["https://", "http://", "www.", "lnurlw://"].iter().any(|start| pasted.starts_with(start)) && !pasted.contains(' ')
+}
+
+pub(crate) fn of_pasted_link(pasted: &str) -> Option<Document> {
+    let link = is_link(pasted).then(|| tidy::link(&tidy::line(pasted)))?;
+    Some(Document::design(Starter::LINK.name(), Forms::of([Content::Uri(Uri(link))]), None))
 }
 
 /// Each sample's file name and text.

@@ -11,7 +11,7 @@ use crate::gui::wishes::Wishes;
 use crate::tag::plan::Consent;
 use crate::workbench::batch::{PastRun, Series};
 use crate::workbench::desk::batch::{BatchAction, BatchOptions, BatchSheet};
-use crate::workbench::desk::{Action, ReaderState};
+use crate::workbench::desk::{Action, KeySource, KeyUse, ReaderState};
 use crate::workbench::document::file_name;
 
 const LABEL_WIDTH: f32 = 70.0;
@@ -125,6 +125,9 @@ fn count(ui: &mut Ui, series: &mut Series) {
 pub(super) fn options(ui: &mut Ui, sheet: &BatchSheet, wishes: &mut Wishes<'_>) {
     ui.add_space(4.0);
     consents(ui, sheet.options, wishes);
+    if sheet.has_signed_link() || sheet.new_keys.is_some() {
+        keys(ui, sheet, wishes);
+    }
     let mut chip = sheet.ingredients.chip;
     labelled(ui, LABEL_WIDTH, "Chip", |ui, _| chip_choice(ui, &mut chip));
     if chip != sheet.ingredients.chip {
@@ -146,6 +149,25 @@ pub(super) fn options(ui: &mut Ui, sheet: &BatchSheet, wishes: &mut Wishes<'_>) 
         button(ui, "New log…", BatchAction::PickNewLog, wishes);
         button(ui, "Resume a log…", BatchAction::PickOldLog, wishes);
     });
+}
+
+fn keys(ui: &mut Ui, sheet: &BatchSheet, wishes: &mut Wishes<'_>) {
+    let Some(file) = &sheet.new_keys else {
+        described(ui, LABEL_WIDTH, "Keys", "The tags keep the factory's, so anyone can forge their links.");
+        row(ui, "", |ui| {
+            wishes.action_button(ui, "Make a key file…", Action::PickKeyFile(KeySource::New, KeyUse::Batch));
+            wishes.action_button(ui, "Choose one…", Action::PickKeyFile(KeySource::Existing, KeyUse::Batch));
+        });
+        return;
+    };
+    row(ui, "Keys", |ui| {
+        button(ui, "Set none", BatchAction::LeaveKeys, wishes);
+        widgets::truncated(ui, file_name(&file.path));
+    });
+    let words = RichText::new(format!("{} I agree.", Consent::SetKeys.describe())).color(Palette::of(ui).error);
+    if let Some(are_keys_agreed) = widgets::tick(ui, sheet.options.are_keys_agreed, words) {
+        wishes.act(Action::Batch(BatchAction::SetOptions(BatchOptions { are_keys_agreed, ..sheet.options })));
+    }
 }
 
 fn consents(ui: &mut Ui, before: BatchOptions, wishes: &mut Wishes<'_>) {

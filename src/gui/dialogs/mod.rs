@@ -10,6 +10,7 @@ mod path;
 mod reader_test;
 mod save;
 mod simple;
+mod verify;
 
 use eframe::egui::{self, Id, Modal, Ui};
 
@@ -34,7 +35,8 @@ pub(super) fn show(ui: &Ui, desk: &Desk, demo: Option<DemoView>, looks: &mut Loo
     if !matches!(desk.dialog, Some(Dialog::Path(_))) {
         looks.path = None;
     }
-    if let Some(sheet) = &desk.order {
+    let asks_for_path = matches!(desk.dialog, Some(Dialog::Path(_)));
+    if let Some(sheet) = desk.order.as_ref().filter(|sheet| sheet.is_under_way() || !asks_for_path) {
         let is_dismissed = modal(ui, Id::unique("order"), |ui| {
             order::show(ui, sheet, &desk.reader, wishes);
             // The dialog covers the demo's own bar, and its tag may have to be lifted or placed.
@@ -84,6 +86,7 @@ fn contents(ui: &mut Ui, dialog: &Dialog, desk: &Desk, looks: &mut Looks, wishes
             history::show(ui, backups.as_deref(), desk.reader.reading().map(AsRef::as_ref), wishes);
         }
         Dialog::Sending(sending) => consent::send(ui, sending, &desk.reader, wishes),
+        Dialog::Verify(verifying) => verify::show(ui, verifying, wishes),
         Dialog::ClearTaps => consent::clear_taps(ui, desk.tap_list.taps.all().len(), wishes),
         Dialog::Palette => palette::show(ui, &mut looks.palette, wishes),
         Dialog::ReaderHelp => simple::reader_help(ui, desk.reader.obstacle(), wishes),

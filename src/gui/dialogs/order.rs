@@ -11,7 +11,8 @@ use crate::gui::wishes::Wishes;
 use crate::workbench::desk::order::{
     Agreement, Entry, Hindrance, OrderAction, OrderKind, OrderSheet, Proposal, Prospect, Remedy, Stage,
 };
-use crate::workbench::desk::{Action, ReaderState, ShelfAction};
+use crate::workbench::desk::{Action, KeySource, KeyUse, ReaderState, ShelfAction};
+use crate::workbench::document::file_name;
 
 pub(super) fn show(ui: &mut Ui, sheet: &OrderSheet, reader: &ReaderState, wishes: &mut Wishes<'_>) {
     ui.heading(sheet.kind().title());
@@ -47,11 +48,26 @@ fn planning(ui: &mut Ui, sheet: &OrderSheet, reader: &ReaderState, wishes: &mut 
     if let Some(reading) = &sheet.reading {
         described(ui, LABEL_WIDTH, "Tag", &reading.image.title());
     }
+    if sheet.kind() == OrderKind::SetKeys {
+        new_keys(ui, sheet, wishes);
+    }
     // With new ids for each prospect, the keyboard never stays on a button that has come to mean something else.
     let scope = egui::UiBuilder::new().scope_id(egui::Id::unique(("prospect", sheet.serial)));
     ui.scope_builder(scope, |ui| match &sheet.prospect {
         Prospect::Ready(proposal) => proposed(ui, sheet, proposal, reader, wishes),
         Prospect::Hindered(hindrance) => hindered(ui, sheet, hindrance, reader, wishes),
+    });
+}
+
+fn new_keys(ui: &mut Ui, sheet: &OrderSheet, wishes: &mut Wishes<'_>) {
+    widgets::labelled(ui, LABEL_WIDTH, "New keys", |ui, _| {
+        ui.horizontal(|ui| {
+            wishes.action_button(ui, "Make a key file…", Action::PickKeyFile(KeySource::New, KeyUse::Set));
+            wishes.action_button(ui, "Choose one…", Action::PickKeyFile(KeySource::Existing, KeyUse::Set));
+            if let Some(file) = sheet.new_keys() {
+                widgets::truncated(ui, file_name(&file.path));
+            }
+        });
     });
 }
 

@@ -64,6 +64,7 @@ fn next_step(ui: &mut Ui, step: Option<NextStep>, standing: Standing, wishes: &m
         (Some(step @ (NextStep::EnterPassword | NextStep::GiveKey)), Standing::OnReader) => {
             (step.label(), Command::ReadWithKey)
         }
+        (Some(step @ NextStep::SetKeys), Standing::OnReader) => (step.label(), Command::SetKeys),
         (Some(step @ NextStep::Format), Standing::OnReader) => (step.label(), Command::Format),
         (Some(step @ NextStep::ReadAgain), Standing::OnReader) => (step.label(), Command::Read),
         _ => return,

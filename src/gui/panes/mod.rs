@@ -170,7 +170,7 @@ impl Looks {
         if room.x < FOR_TWO {
             choices.extend([Pane::Memory, Pane::Drawer]);
         } else {
-            self.drawer_and_memory(ui, room, tab.document.image().unit, desk, wishes);
+            self.drawer_and_memory(ui, room, tab.document.image().smallest_row(), desk, wishes);
         }
         let pane = if choices.contains(&self.pane) { self.pane } else { Pane::Structure };
         if choices.len() > 1 {

@@ -2,4 +2,5 @@ mod designing;
 mod everyday;
 mod inspecting;
 mod mishaps;
+mod signing;
 mod window;

@@ -116,6 +116,7 @@ macro_rules! choice {
             pub(crate) const ALL: &[Self] = &[$(Self::$variant,)*];
             pub(crate) const NAMES: &[&str] = &[$($label,)*];
 
+            #[allow(dead_code, reason = "not every choice is shown outside its form")]
             pub(crate) fn name(self) -> &'static str {
                 Self::NAMES[self as usize]
             }

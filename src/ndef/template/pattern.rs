@@ -43,7 +43,7 @@ impl Pattern {
                     open_doubles = open_doubles.saturating_sub(1);
                     Segment::Literal("}".into())
                 }
-                Piece::Placeholder(braced) if !is_mirror(braced) => {
+                Piece::Placeholder(braced) if !Mirror::is_placeholder(braced) => {
                     Segment::Value(find_or_add(names, braced[1..braced.len() - 1].trim()))
                 }
                 Piece::Literal(literal) | Piece::Placeholder(literal) => Segment::Literal(literal.into()),
@@ -84,10 +84,6 @@ impl Pattern {
     fn literal_at(&self, position: usize) -> &str {
         if let Some(Segment::Literal(literal)) = self.segments.get(position) { literal } else { "" }
     }
-}
-
-fn is_mirror(braced: &str) -> bool {
-    Mirror::ALL.iter().any(|mirror| mirror.placeholder() == braced)
 }
 
 fn find_or_add(names: &mut Vec<String>, name: &str) -> usize {

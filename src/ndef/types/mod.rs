@@ -12,6 +12,7 @@ mod parts;
 pub(crate) mod poster;
 pub(crate) mod scheme;
 mod signature;
+pub(crate) mod signed_link;
 pub(crate) mod text;
 pub(crate) mod uri;
 pub(crate) mod vcard;

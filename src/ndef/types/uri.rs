@@ -9,6 +9,7 @@ use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, PercentEncode};
 use super::{Payload, text::check_utf8};
 use crate::field::{Code, Fix, Role, View, text};
 use crate::ndef::form::{Editable, Input, tidy};
+use crate::ndef::placeholder::Mirror;
 use crate::ndef::{Decoder, Record, Tnf, placeholder};
 
 #[rustfmt::skip]
@@ -246,9 +247,13 @@ impl Editable for Uri {
 }
 
 /// What is wrong with an address in the form, slips of pasting first.
-fn typing_problem(address: &str) -> Option<String> {
+pub(super) fn typing_problem(address: &str) -> Option<String> {
     if address.contains(text::is_hidden) {
         return Some(format!("It holds invisible characters: {}", text::preview(address)));
+    }
+    if let Some(misspelt) = placeholder::mirror_like(address).find(|braced| !Mirror::is_placeholder(braced)) {
+        let known = Mirror::ALL.map(Mirror::placeholder).join(", ");
+        return Some(format!("No chip fills in {}. The mirrors are {known}.", text::preview(misspelt)));
     }
     problem(address).or_else(|| Some(dead::dead_end(address)?.why)).map(String::from)
 }

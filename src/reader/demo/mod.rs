@@ -2,6 +2,7 @@
 
 mod classic;
 mod desfire;
+mod dna;
 mod model;
 mod reader;
 pub(crate) mod tags;
@@ -106,6 +107,11 @@ impl Demo {
     }
 
     /// How often a tag has been sent a password that is not its own.
+    #[cfg(test)]
+    pub fn aes_keys(&self, tag: usize) -> crate::tag::aes::KeySet {
+        crate::tag::aes::KeySet(self.desk().tags[tag].dna.keys)
+    }
+
     #[cfg(test)]
     pub fn wrong_passwords(&self, tag: usize) -> usize {
         self.desk().tags[tag].wrong_passwords

@@ -1,6 +1,7 @@
 //! A simulated tag: its image, its state, and which family's commands it takes. `None` is a refusal.
 
 use super::classic::OpenSector;
+use super::dna::Dna;
 use super::type2::{READ, WRITE};
 use crate::reader::atr;
 use crate::tag::{Fact, FileRole, Image, Layout};
@@ -20,6 +21,7 @@ pub(super) struct Model {
     pub file: Option<FileRole>,
     /// How far a DESFire's three-part version answer has got.
     pub version_part: Option<usize>,
+    pub dna: Dna,
 }
 
 impl Model {
@@ -35,6 +37,7 @@ impl Model {
             in_application: false,
             file: None,
             version_part: None,
+            dna: Dna::default(),
         }
     }
 
@@ -45,6 +48,7 @@ impl Model {
         self.in_application = false;
         self.file = None;
         self.version_part = None;
+        self.dna.end_session();
     }
 
     /// It forgets its state, and a Type A tag answers nothing more.

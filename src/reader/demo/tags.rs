@@ -2,11 +2,13 @@
 
 use crate::ndef::form::{Content, Forms};
 use crate::ndef::types::poster::Poster;
+use crate::ndef::types::signed_link::SignedLink;
 use crate::ndef::types::text::Text;
 use crate::ndef::types::uri::Uri;
 use crate::ndef::types::wifi::{Security, Wifi};
 
-use crate::tag::family::type4::Spec;
+use crate::tag::family::type4::{Spec, dna};
+use crate::tag::plan::{Job, Plan, WriteOptions};
 use crate::tag::{Analysis, Chip, Fact, Image, Kind, Layout, factory};
 
 pub(crate) struct DemoTag {
@@ -22,11 +24,17 @@ enum Contents {
     Message(fn() -> Vec<Content>),
     /// A message whose two lengths are one short, as a much-copied tutorial has them.
     Broken,
+    /// The chip with its own settings and keys, and a message as Tagscope would write it.
+    Dna(fn() -> Vec<Content>),
     BankCard,
 }
 
 fn link() -> Vec<Content> {
     vec![Content::Uri(Uri("https://example.com".into()))]
+}
+
+fn signed_link() -> Vec<Content> {
+    vec![Content::SignedLink(SignedLink::new("https://example.com/check"))]
 }
 
 fn poster() -> Vec<Content> {
@@ -42,7 +50,7 @@ fn link_and_text() -> Vec<Content> {
 }
 
 #[rustfmt::skip]
-pub(crate) static DEMO_TAGS: [DemoTag; 13] = [
+pub(crate) static DEMO_TAGS: [DemoTag; 14] = [
     DemoTag { key: "ntag215", label: "NTAG215 with a link", chip: "NTAG215", contents: Contents::Message(link) },
     DemoTag { key: "ntag213", label: "NTAG213, empty", chip: "NTAG213", contents: Contents::Message(Vec::new) },
     DemoTag { key: "ntag216", label: "NTAG216 with Wi-Fi", chip: "NTAG216", contents: Contents::Message(wifi) },
@@ -50,12 +58,13 @@ pub(crate) static DEMO_TAGS: [DemoTag; 13] = [
     DemoTag { key: "ultralight", label: "Ultralight, blank", chip: "Ultralight", contents: Contents::Blank },
     DemoTag { key: "classic", label: "Classic 1K with a poster", chip: "Classic 1K", contents: Contents::Message(poster) },
     DemoTag { key: "classic-blank", label: "Classic 4K, blank", chip: "Classic 4K", contents: Contents::Blank },
-    DemoTag { key: "type4", label: "NTAG 424 DNA with a link", chip: "NTAG 424 DNA", contents: Contents::Message(link) },
+    DemoTag { key: "type4", label: "NTAG 424 DNA with a link", chip: "NTAG 424 DNA", contents: Contents::Dna(link) },
     DemoTag { key: "desfire", label: "DESFire, factory-fresh", chip: "DESFire 2K", contents: Contents::Blank },
     DemoTag { key: "slix2", label: "ICODE SLIX2 with two records", chip: "SLIX2", contents: Contents::Message(link_and_text) },
     DemoTag { key: "felica", label: "FeliCa Lite-S with a link", chip: "FeliCa Lite-S", contents: Contents::Message(link) },
     DemoTag { key: "topaz", label: "Topaz 512 with a poster", chip: "Topaz 512", contents: Contents::Message(poster) },
     DemoTag { key: "bank-card", label: "A bank card", chip: "", contents: Contents::BankCard },
+    DemoTag { key: "signed", label: "NTAG 424 DNA with a signed link", chip: "NTAG 424 DNA", contents: Contents::Dna(signed_link) },
 ];
 
 /// A chip that answers for its identity as the real one does: formatted and holding `message`, or else blank.
@@ -81,6 +90,12 @@ impl DemoTag {
         match self.contents {
             Contents::Blank | Contents::BankCard => tag(chip, serial, None),
             Contents::Message(records) => tag(chip, serial, Some(&Forms::of(records()).encode())),
+            Contents::Dna(records) => {
+                let mut image = tag(chip, serial, None);
+                dna::furnish(&mut image);
+                let job = Job::Write(Forms::of(records()).encode(), WriteOptions::default());
+                Plan::new(&image, &job).map_or(image, |plan| plan.target)
+            }
             Contents::Broken => {
                 let mut image = tag(chip, serial, Some(&Forms::of(link()).encode()));
                 let start = Analysis::of(&image).message_place.start().unwrap_or(1);

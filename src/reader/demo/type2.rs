@@ -32,7 +32,7 @@ impl Model {
             let overlay = match active.mirror {
                 Mirror::Uid => uid,
                 Mirror::Counter => "000001".into(),
-                Mirror::Both => uid + "x000001",
+                _ => uid + "x000001",
             };
             memory.write(active.range.start, overlay.as_bytes());
         }

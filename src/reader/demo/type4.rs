@@ -7,6 +7,7 @@ use crate::field::text;
 use crate::reader::ber;
 use crate::reader::link::OK;
 
+use crate::tag::family::type4::dna::{self, Right};
 use crate::tag::family::type4::{Capabilities, Spec};
 use crate::tag::{FileRole, Kind, Layout};
 
@@ -36,8 +37,11 @@ impl Model {
             return NO_ANSWER.into();
         }
         let data = rest.get(..length.into()).unwrap_or_default();
+        if instruction != READ {
+            self.dna.tap = None;
+        }
         if class == DESFIRE_CLASS {
-            return self.desfire_command(instruction, data);
+            return self.dna_command(instruction, data).unwrap_or_else(|| self.desfire_command(instruction, data));
         }
         if instruction == SELECT {
             let is_found = if p1 == BY_NAME { self.select_application(data) } else { self.select_file(p2, data) };
@@ -60,6 +64,7 @@ impl Model {
     fn select_application(&mut self, name: &[u8]) -> bool {
         let last_byte = if self.has_first_mapping() { 0x00 } else { 0x01 };
         self.file = None;
+        self.dna.end_session();
         self.in_application = self.has_application && name.last() == Some(&last_byte);
         self.in_application
     }
@@ -80,13 +85,16 @@ impl Model {
 
     fn file_command(&mut self, [instruction, p1, p2, length]: [u8; 4], body: &[u8]) -> Option<Vec<u8>> {
         const DATA_HEADER: usize = 3;
-        let file = self.image.file(self.file?)?;
+        let file = self.image.file(self.file?).filter(|_| !self.dna.is_in_session())?;
         let offset = match instruction {
             LONG_READ | LONG_WRITE => text::big_endian(ber::find(body, OFFSET_OBJECT)?),
             _ => text::big_endian(&[p1, p2]),
         };
         let start = file.start + offset;
         match instruction {
+            READ if self.file == Some(FileRole::Ndef) && dna::sdm(&self.image).is_some() => {
+                self.tapped_file()?.get(offset..offset + usize::from(length)).map(<[u8]>::to_vec)
+            }
             READ => self.read_file(&file, start, length.into()),
             LONG_READ => {
                 let count = usize::from(*body.last()?).checked_sub(DATA_HEADER)?;
@@ -96,7 +104,9 @@ impl Model {
             WRITE | LONG_WRITE => {
                 let data = if instruction == WRITE { body } else { ber::find(body, DATA_OBJECT)? };
                 let cc = self.cc()?;
-                let is_writable = self.file == Some(FileRole::Ndef) && cc.file.write == 0;
+                let settings = dna::settings(&self.image, dna::NDEF_FILE);
+                let is_open = settings.map_or(cc.file.write == 0, |settings| settings.writer() == Right::Anyone);
+                let is_writable = self.file == Some(FileRole::Ndef) && is_open;
                 if !is_writable || body.len() > cc.most_written || start + data.len() > file.end {
                     return None;
                 }

@@ -20,7 +20,7 @@ const NOT_FRESH: Refusal =
     Refusal::Unformattable("the card is not as it left the factory: it is full, in use, or needs its master key");
 
 /// A native command in an ISO wrapper.
-fn command(meaning: &str, code: u8, data: &[u8]) -> Command {
+pub(super) fn command(meaning: &str, code: u8, data: &[u8]) -> Command {
     let mut apdu = vec![0x90, code, 0, 0];
     if !data.is_empty() {
         apdu.push(data.len() as u8);

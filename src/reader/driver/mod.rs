@@ -4,6 +4,7 @@
 mod classic;
 mod classic_keys;
 mod desfire;
+mod dna;
 mod type1;
 mod type2;
 mod type2_size;
@@ -16,7 +17,7 @@ use std::ops::Range;
 use super::atr::Card;
 use super::link::{Command, Link};
 use super::{Failure, OwnCommands, Scope};
-use crate::tag::plan::{Plan, Step};
+use crate::tag::plan::{Plan, Setting, Step};
 use crate::tag::{Image, Layout};
 
 pub(super) trait Driver {
@@ -43,6 +44,16 @@ pub(super) trait Driver {
 
     /// Carries out one of `plan`'s steps on a tag that holds `image`. False if the tag refuses.
     fn write(&mut self, link: &mut Link<'_>, image: &Image, plan: &Plan, step: &Step) -> Result<bool, Failure>;
+
+    /// Changes what is not memory, on the tag and in `image`.
+    fn apply(&mut self, _link: &mut Link<'_>, image: &mut Image, _setting: &Setting) -> Result<(), Failure> {
+        Err(Failure::Rejected(format!("the settings of this {}", image.chip_name())))
+    }
+
+    /// Runs last, to prove what reading the steps back cannot.
+    fn confirm(&mut self, _link: &mut Link<'_>, _image: &mut Image, _plan: &Plan) -> Result<(), Failure> {
+        Ok(())
+    }
 
     /// What identifying the tag has shown.
     fn own_commands(&self) -> OwnCommands {

@@ -2,13 +2,14 @@
 
 use std::ops::Range;
 
+use super::dna::Dna;
 use super::{Driver, NOTHING, desfire};
 use crate::field::text;
 use crate::reader::link::{Command, Envelope, Link, Outcome};
-use crate::reader::{Failure, OwnCommands, Scope, ber};
-use crate::tag::family::type4::{Capabilities, MOST_PER_APDU, SHORT_OFFSET_END};
-use crate::tag::plan::{Plan, Step};
-use crate::tag::{Chip, Fact, FileRole, Image, TagFile, recognise};
+use crate::reader::{Failure, OwnCommands, Remark, Scope, ber};
+use crate::tag::family::type4::{Capabilities, MOST_PER_APDU, SHORT_OFFSET_END, dna};
+use crate::tag::plan::{Plan, Setting, Step};
+use crate::tag::{Analysis, Chip, Fact, FileRole, Image, TagFile, TapCheck, recognise};
 
 type FileId = [u8; 2];
 
@@ -52,6 +53,7 @@ pub(super) struct Type4 {
     may_be_desfire: bool,
     mapping: Mapping,
     cc: Option<Capabilities>,
+    dna: Option<Dna>,
 }
 
 /// A file, and where it lies in the image.
@@ -62,7 +64,7 @@ struct Place {
 
 impl Type4 {
     pub fn new(may_be_desfire: bool) -> Self {
-        Self { may_be_desfire, mapping: Mapping::Later, cc: None }
+        Self { may_be_desfire, mapping: Mapping::Later, cc: None, dna: None }
     }
 
     fn ask_read(&self, link: &mut Link<'_>, file: FileId, offset: usize, length: usize) -> Result<Outcome, Failure> {
@@ -108,6 +110,52 @@ impl Type4 {
         Ok(None)
     }
 
+    /// Reads the whole NDEF file with nothing in between, which is one tap. False if the tag refuses.
+    fn read_tap(&self, link: &mut Link<'_>, image: &mut Image) -> Result<bool, Failure> {
+        let (Some(range), Some(cc)) = (image.file(FileRole::Ndef), self.cc) else { return Ok(false) };
+        let file = link.converse(|link| {
+            let mut file = Vec::new();
+            while file.len() < range.len() {
+                let apdus = link.line.tally.apdus();
+                let part = self.read(link, cc.file.id, file.len(), (range.len() - file.len()).min(MOST_PER_APDU))?;
+                if part.is_empty() {
+                    break;
+                }
+                let is_another_tap = !file.is_empty() && link.line.tally.apdus() != apdus + 1;
+                if is_another_tap {
+                    return Ok(None);
+                }
+                file.extend(part);
+            }
+            Ok(Some(file))
+        })?;
+        image.memory.write(range.start, &file);
+        Ok(file.len() == range.len())
+    }
+
+    /// A phone's tap must give the planned message, and a MAC that is good.
+    fn confirm_tap(&self, link: &mut Link<'_>, image: &mut Image, plan: &Plan) -> Result<(), Failure> {
+        link.forget_state();
+        if !self.read_tap(link, image)? {
+            return Ok(());
+        }
+        dna::check_with_own_keys(image, &link.credentials.aes);
+        let analysis = Analysis::of(image);
+        let differences = image.memory.differences(&plan.target.memory).within(&plan.framed_message());
+        if let Some(offset) = differences.without(&analysis.mirrored).start() {
+            return Err(Failure::Mismatch(image.places(&offset.into())));
+        }
+        let is_template =
+            !analysis.mirrored.is_empty() && analysis.mirrored.offsets().all(|at| image.memory.byte(at) == Some(b'0'));
+        match analysis.tap {
+            _ if is_template => return Err(Failure::Mismatch("the link, which the chip does not fill in,".into())),
+            Some(TapCheck::Wrong) => return Err(Failure::TapNotGood),
+            Some(TapCheck::NeedsKeys) => link.observer().remark(Remark::TapNotChecked),
+            Some(TapCheck::Good { .. }) | None => {}
+        }
+        Ok(())
+    }
+
     fn locate(&self, image: &Image, offset: usize) -> Option<Place> {
         let (file, range) = image.file_ranges().find(|(_, range)| range.contains(&offset))?;
         let id = if file.role == FileRole::Ndef { self.cc?.file.id } else { CC_FILE };
@@ -141,11 +189,44 @@ impl Driver for Type4 {
         image.memory.resize(image.files.iter().map(|file| file.len).sum());
         image.memory.write(0, &cc);
         recognise::identify(image);
+        if image.chip.is_some_and(dna::is_dna) {
+            self.dna = Dna::identify(link, image, self.mapping.select_application())?;
+        }
         Ok(())
+    }
+
+    fn details(&mut self, link: &mut Link<'_>, image: &mut Image, scope: Scope) -> Result<(), Failure> {
+        let Some(chip) = &self.dna else { return Ok(()) };
+        dna::check_with_own_keys(image, &link.credentials.aes);
+        if scope == Scope::Everything && image.fact(Fact::Signature).is_none() {
+            chip.read_signature(link, image)?;
+        }
+        Ok(())
+    }
+
+    fn prepare(&mut self, link: &mut Link<'_>, image: &Image, plan: &Plan) -> Result<(), Failure> {
+        self.dna.as_mut().map_or(Ok(()), |chip| chip.prepare(link, image, plan))
+    }
+
+    fn apply(&mut self, link: &mut Link<'_>, image: &mut Image, setting: &Setting) -> Result<(), Failure> {
+        let Some(chip) = &mut self.dna else { return Err(Failure::Rejected("its settings".into())) };
+        chip.apply(link, image, setting)
+    }
+
+    fn confirm(&mut self, link: &mut Link<'_>, image: &mut Image, plan: &Plan) -> Result<(), Failure> {
+        let Some(chip) = &mut self.dna else { return Ok(()) };
+        chip.confirm_keys(link, plan)?;
+        if plan.settings().next().is_none() && dna::sdm(image).is_none() {
+            return Ok(());
+        }
+        self.confirm_tap(link, image, plan)
     }
 
     fn fetch(&mut self, link: &mut Link<'_>, image: &mut Image, wanted: Range<usize>) -> Result<Range<usize>, Failure> {
         let Some(file) = self.locate(image, wanted.start) else { return Ok(wanted) };
+        if file.id != CC_FILE && dna::sdm(image).is_some() {
+            return Ok(if self.read_tap(link, image)? { NOTHING } else { file.range });
+        }
         let offset = wanted.start - file.range.start;
         let remaining = wanted.end.min(file.range.end) - wanted.start;
         let overhead = if offset < SHORT_OFFSET_END { 0 } else { LONG_READ_OVERHEAD };
@@ -190,6 +271,12 @@ impl Driver for Type4 {
     fn write(&mut self, link: &mut Link<'_>, image: &Image, _: &Plan, step: &Step) -> Result<bool, Failure> {
         let Some(file) = self.locate(image, step.offset) else { return Ok(false) };
         let offset = step.offset - file.range.start;
+        let number = if file.id == CC_FILE { dna::CC_FILE } else { dna::NDEF_FILE };
+        if let Some(chip) = &mut self.dna
+            && let Some(settings) = dna::settings(image, number).filter(|settings| settings.writer().key().is_some())
+        {
+            return chip.write(link, number, &settings, offset, &step.data);
+        }
         let length = step.data.len() as u8;
         let apdu = if offset < SHORT_OFFSET_END {
             [&[0, 0xd6], &text::to_big_endian(offset, 2)[..], &[length], &step.data].concat()

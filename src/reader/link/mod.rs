@@ -156,6 +156,18 @@ impl<'a> Link<'a> {
         Err(intruder.unwrap_or(if self.line.has_answered { Failure::WeakLink } else { Failure::Mute }))
     }
 
+    /// Runs commands that count only together, such as an authentication and what it is for. `talk` gives `None` where
+    /// it was broken off, and is then begun again on a tag that has been selected afresh.
+    pub fn converse<T>(&mut self, mut talk: impl FnMut(&mut Self) -> Result<Option<T>, Failure>) -> Result<T, Failure> {
+        for _ in 0..DOUBTED_SILENCES {
+            if let Some(outcome) = talk(self)? {
+                return Ok(outcome);
+            }
+            self.wake()?;
+        }
+        Err(Failure::WeakLink)
+    }
+
     /// Brings a command's effect into force, unless it is already, in which case its answer is empty.
     pub fn establish(&mut self, command: &Command) -> Result<Outcome, Failure> {
         let chain = command.chain();

@@ -121,9 +121,11 @@ fn from_card(data: &[u8], status: Status) -> Reply {
     const END_OF_FILE: Status = [0x62, 0x82];
     const DESFIRE_OK: Status = [0x91, 0x00];
     const DESFIRE_MORE: Status = [0x91, 0xaf];
+    /// How a real NTAG 424 DNA ends its signature, whatever its data sheet says.
+    const SIGNED: Status = [0x91, 0x90];
 
     match status {
-        OK | END_OF_FILE | DESFIRE_OK | DESFIRE_MORE => Reply::Answer(data.into()),
+        OK | END_OF_FILE | DESFIRE_OK | DESFIRE_MORE | SIGNED => Reply::Answer(data.into()),
         // What readers say in place of a card that said nothing.
         [0x63, 0x00] | [0x64, 0x00 | 0x01] | [0x6f, _] => Reply::Silence(Some(status)),
         [0x61..=0x6e | 0x91, _] => Reply::Refusal(status),

@@ -67,7 +67,7 @@ fn no_format_gives_a_cc_that_reaches_past_user_memory() {
 #[test]
 fn a_chip_with_a_key_is_never_sent_a_password() {
     let reader = Faulty::holding(ACR122U, patched(tag("Ultralight AES", Some(&[])), 167, "04"));
-    let credentials = Credentials { password: Some(crate::tag::plan::Password([1; 4])), keys: Vec::new() };
+    let credentials = Credentials { password: Some(crate::tag::plan::Password([1; 4])), ..Credentials::default() };
     let result = reader.run(&credentials, |session| perform(session, &write(&link("tel:1"))));
     assert!(matches!(result, Err(Failure::Refused(Refusal::KeyGuarded(_)))));
     assert_eq!(reader.demo.wrong_passwords(0), 0);

@@ -13,7 +13,7 @@ use crate::tag::{Fact, TagFile, factory};
 const PASSWORD: Password = Password([0xa1, 0xb2, 0xc3, 0xd4]);
 
 fn with_password(password: Password) -> Credentials {
-    Credentials { password: Some(password), keys: Vec::new() }
+    Credentials { password: Some(password), ..Credentials::default() }
 }
 
 #[test]
@@ -157,7 +157,7 @@ fn classic_sectors_open_with_published_keys_and_the_users_own_only() {
     assert!(read(&reader, &Credentials::default()).unwrap().memory.byte(128).is_some());
     let refused = reader.run(&Credentials::default(), |session| perform(session, &job));
     assert_eq!((refused, sent(&reader, is_write)), (Err(Refusal::KeyNeeded("sector 1 for writing".into()).into()), 0));
-    let own = Credentials { password: None, keys: vec![[0x11, 0x22, 0x33, 0x44, 0x55, 0x66]] };
+    let own = Credentials { keys: vec![[0x11, 0x22, 0x33, 0x44, 0x55, 0x66]], ..Credentials::default() };
     assert_eq!((reader.run(&own, |session| perform(session, &job)), held(&reader)), (Ok(()), Some(link("tel:1"))));
     let closed =
         Faulty::holding(ACR122U, patched(tag("Classic 1K", Some(&[])), 240, "010203040506 7F 07 88 40 010203040506"));
@@ -222,7 +222,7 @@ fn the_log_masks_keys_and_passwords() {
     ];
     for (tag, job) in jobs {
         let (mut station, mut log) = (Station::new(Box::new(Faulty::holding(ACR122U, tag)), None), Log(String::new()));
-        let credentials = Credentials { password: None, keys: vec![[0xa1, 0xb2, 0xc3, 0xd4, 0xe5, 0xf6]] };
+        let credentials = Credentials { keys: vec![[0xa1, 0xb2, 0xc3, 0xd4, 0xe5, 0xf6]], ..Credentials::default() };
         let placement = station.wait(None, None).unwrap();
         station.run(&placement, None, &credentials, &mut log, &mut |session| perform(session, &job)).unwrap();
         assert!(log.0.contains("** **") && !log.0.contains("A1 B2"), "{}", log.0);

@@ -1,4 +1,5 @@
 mod chips;
+mod dna;
 mod drivers;
 mod quirks;
 mod spoiled;

@@ -33,7 +33,7 @@ fn remarks_on_reading(reader: &Faulty, credentials: &Credentials) -> Vec<Remark>
 }
 
 fn sets_uses_and_clears_a_password(reader: &Faulty) {
-    let credentials = Credentials { password: Some(PASSWORD), keys: Vec::new() };
+    let credentials = Credentials { password: Some(PASSWORD), ..Credentials::default() };
     assert_eq!(run(reader, &Job::SetPassword { password: PASSWORD, guards_reads: true }), Ok(()));
     for job in [write(&link("tel:5551234")), Job::ClearPassword] {
         assert_eq!(reader.run(&credentials, |session| perform(session, &job)), Ok(()));
@@ -180,7 +180,7 @@ fn a_reader_that_stores_its_keys_gets_few_of_them_and_none_of_the_users() {
     }
     let reader = Faulty::holding(OMNIKEY, image);
     reader.meddle(|apdu, _| (apdu[1] == 0x82 && apdu[2] == 0).then(|| Ok(vec![0x69, 0x86])));
-    let own = Credentials { password: None, keys: vec![[0x0a, 0x0b, 0x0c, 0x0d, 0x0e, 0x0f]] };
+    let own = Credentials { keys: vec![[0x0a, 0x0b, 0x0c, 0x0d, 0x0e, 0x0f]], ..Credentials::default() };
     assert_eq!(remarks_on_reading(&reader, &own), [Remark::KeysPassedOver]);
     assert_eq!(sent(&reader, |apdu| apdu.ends_with(&own.keys[0])), 0);
     let loads = sent(&reader, |apdu| apdu.starts_with(&[0xff, 0x82, 0x20]));

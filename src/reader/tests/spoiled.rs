@@ -20,7 +20,8 @@ pub(super) enum Spoil {
 }
 
 impl Spoil {
-    const ALL: [Self; 5] = [Self::LostCommand, Self::LostAnswer, Self::EmptyReply, Self::TransportError, Self::Wobble];
+    pub const ALL: [Self; 5] =
+        [Self::LostCommand, Self::LostAnswer, Self::EmptyReply, Self::TransportError, Self::Wobble];
 
     pub fn strike(self, apdu: &[u8], scene: &mut Scene<'_>) -> Result<Vec<u8>, Failure> {
         if matches!(self, Self::LostAnswer | Self::Wobble) {
@@ -233,7 +234,7 @@ fn no_spoiled_exchange_makes_a_wrong_password_or_guards_a_tag_with_an_unknown_on
     let set = Job::SetPassword { password: NEW, guards_reads: true };
     let jobs =
         [(&open, set.clone()), (&guarded, set), (&guarded, Job::ClearPassword), (&guarded, write(&link("tel:22")))];
-    let credentials = Credentials { password: Some(OLD), keys: Vec::new() };
+    let credentials = Credentials { password: Some(OLD), ..Credentials::default() };
     for (image, job) in jobs {
         let reader = Faulty::holding(ACR122U, image.clone());
         reader.run(&credentials, |session| perform(session, &job)).unwrap();

@@ -8,6 +8,7 @@ use super::herald::{Epoch, Herald, Listener};
 use super::messages::{Event, Readers, Reading, Request, Task, is_lasting_uid};
 use crate::reader::link::is_random_uid;
 use crate::reader::{Backend, Credentials, Failure, Placement, Session, Station};
+use crate::tag::aes::KeySet;
 
 /// How often a tag that another program holds is asked for again.
 const RETRY_INTERVAL: Duration = Duration::from_secs(1);
@@ -31,6 +32,8 @@ pub(crate) struct Attendant {
     retry_at: Option<Instant>,
     waiting: Option<Errand>,
     serving: Option<Task>,
+    /// For every tag that is read. They check a MAC, and nothing of them is sent.
+    tap_keys: Option<KeySet>,
 }
 
 fn patient_station(backend: Box<dyn Backend>, wanted: Option<String>) -> Station {
@@ -61,6 +64,7 @@ impl Attendant {
             retry_at: None,
             waiting: None,
             serving: None,
+            tap_keys: None,
         }
     }
 
@@ -129,6 +133,7 @@ impl Attendant {
                 self.serving = Some(task);
                 self.attend(began);
             }
+            Request::CheckTapsWith(keys) => self.tap_keys = Some(keys),
             Request::StopServing => {
                 self.serving = None;
                 self.attend(began);
@@ -173,7 +178,9 @@ impl Attendant {
         let mut herald = self.herald(began).with_partials(&placement.reader);
         self.tell(Event::Reading);
         let mut reading = None;
-        let result = self.station.run(&placement, None, credentials, &mut herald, &mut |session| {
+        let mut credentials = credentials.clone();
+        credentials.aes.recognised = self.tap_keys;
+        let result = self.station.run(&placement, None, &credentials, &mut herald, &mut |session| {
             if let Some(uid) = uid {
                 check_uid(session, uid)?;
             }

@@ -6,6 +6,7 @@ use std::time::{Duration, Instant};
 use crate::reader::link::is_random_uid;
 use crate::reader::visit::Visit;
 use crate::reader::{Credentials, Exchange, Failure, Remark, Scope, Session};
+use crate::tag::aes::KeySet;
 use crate::tag::verdict::Coverage;
 use crate::tag::{Fact, Image};
 
@@ -37,6 +38,8 @@ pub(crate) enum Request {
     /// Run a task on every tag, in place of reading it.
     Serve(Task),
     StopServing,
+    /// Check the MAC of each tag that shows these keys' versions.
+    CheckTapsWith(KeySet),
     /// Forget a task that is waiting for its tag.
     Abandon,
 }

@@ -22,7 +22,7 @@ const LONGEST_EXIT: Duration = Duration::from_millis(500);
 
 /// What wakes the thread.
 enum Mail {
-    Request { request: Request, epoch: u64 },
+    Request { request: Box<Request>, epoch: u64 },
     Switch { backend: Box<dyn Backend>, wanted: Option<String> },
     ReadersChanged,
     Quit,
@@ -45,7 +45,7 @@ fn serve(mut attendant: Attendant, inbox: &Receiver<Mail>) {
         attendant.watch();
         let sleep = attendant.retry_at().map_or(LONGEST_SLEEP, |time| time.saturating_duration_since(Instant::now()));
         match inbox.recv_timeout(sleep) {
-            Ok(Mail::Request { request, epoch }) => attendant.handle(request, epoch),
+            Ok(Mail::Request { request, epoch }) => attendant.handle(*request, epoch),
             Ok(Mail::Switch { backend, wanted }) => attendant.switch(backend, wanted),
             Ok(Mail::ReadersChanged) | Err(RecvTimeoutError::Timeout) => {}
             Ok(Mail::Quit) | Err(RecvTimeoutError::Disconnected) => return,
@@ -79,7 +79,7 @@ impl Worker {
     }
 
     pub fn send(&self, request: Request) {
-        self.post(Mail::Request { request, epoch: self.epoch.now() });
+        self.post(Mail::Request { request: Box::new(request), epoch: self.epoch.now() });
     }
 
     /// Stops what is under way at its next APDU, and what has been asked for but not begun.

@@ -15,10 +15,10 @@ use super::factory::{Serial, TypeA, UNKNOWN_FORMAT};
 use super::image::Section;
 use super::originality::Signer;
 use super::plan::order::{self, Emptied, Formatting, Turn};
-use super::plan::{Password, Plan, Refusal, Step, WriteOptions};
+use super::plan::{KeyChange, Password, Plan, Refusal, Step, WriteOptions};
 use super::recognise::{Evidence, Sample};
 use super::survey::Survey;
-use super::{Analysis, Chip, Guard, Image, Memory, Slot};
+use super::{Analysis, Chip, Fact, Guard, Image, Memory, Slot};
 use crate::field::{Field, Ranges, text};
 use crate::ndef::template::Mirrored;
 
@@ -30,6 +30,7 @@ pub(crate) type Key = [u8; 6];
 pub(crate) enum Opener {
     Password,
     SectorKeys,
+    AesKeys,
 }
 
 /// The defaults describe memory that goes by the byte, holds TLVs, guards nothing and is never written.
@@ -98,6 +99,16 @@ pub(crate) trait Family {
         Vec::new()
     }
 
+    /// A fact that only this family has, in words.
+    fn explain_fact(&self, _fact: Fact, _value: &[u8]) -> Option<Field> {
+        None
+    }
+
+    /// See [`Image::as_template`]. `None` where there is nothing to put back.
+    fn template(&self, _image: &Image, _message: &[u8]) -> Option<Vec<u8>> {
+        None
+    }
+
     /// Those of the `guarded` bytes that may be a key or a password, though no field says so.
     fn possible_secrets(&self, _image: &Image, _guarded: &Ranges) -> Ranges {
         Ranges::default()
@@ -134,7 +145,7 @@ pub(crate) trait Family {
         false
     }
 
-    fn opener(&self) -> Opener {
+    fn opener(&self, _image: &Image) -> Opener {
         Opener::Password
     }
 
@@ -214,13 +225,23 @@ pub(crate) trait Family {
         _options: WriteOptions,
     ) -> Result<Vec<Step>, Refusal> {
         match wanted {
-            Some(wanted) => Err(Refusal::no_mirror(wanted.mirror, target)),
+            Some(wanted) => Err(Refusal::no_mirror(wanted, target)),
             None => Ok(Vec::new()),
         }
     }
 
     /// Adds the family's own cautions and precautions to the plan that writes a message to `image`.
     fn finish_write(&self, _plan: &mut Plan, _image: &Image, _slot: &Slot) -> Result<(), Refusal> {
+        Ok(())
+    }
+
+    /// The message to write in place of a backup's bytes, where those alone would not bring the tag back.
+    fn restored_message(&self, _image: &Image, _backup: &Image) -> Result<Option<Vec<u8>>, Refusal> {
+        Ok(None)
+    }
+
+    /// Notes the keys that a finished plan needs.
+    fn note_keys(&self, _plan: &mut Plan, _image: &Image) -> Result<(), Refusal> {
         Ok(())
     }
 
@@ -246,6 +267,10 @@ pub(crate) trait Family {
         _guards_reads: bool,
     ) -> Result<Plan, Refusal> {
         Err(Refusal::no_password(image))
+    }
+
+    fn change_keys(&self, image: &Image, _change: &KeyChange) -> Result<Plan, Refusal> {
+        Err(Refusal::no_keys(image))
     }
 
     fn clear_password(&self, image: &Image) -> Result<Plan, Refusal> {

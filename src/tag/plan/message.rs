@@ -2,8 +2,8 @@
 
 use super::order::{Formatting, tear_safe};
 use super::{Consent, Job, Plan, Refusal, WriteOptions};
-use crate::field::{Code, Ranges};
-use crate::ndef::template;
+use crate::field::{Code, Ranges, text};
+use crate::ndef::template::{self, Mirrored};
 use crate::tag::{Analysis, Framing, Image, Slot, State, factory};
 
 /// A formatted tag, and the place in it for a message.
@@ -17,10 +17,19 @@ pub(super) fn plan(image: &Image, analysis: &Analysis, message: &[u8], options: 
     let needs_format = matches!(analysis.state, State::Blank | State::NotFormatted);
     let Base { image: base, mut slot } = if needs_format { once_formatted(image)? } else { as_it_is(image, analysis)? };
     slot.ranges = slot.ranges.without(&analysis.unproven);
+    if let Some(stray) = template::stray_mirror(message) {
+        return Err(Refusal::StrayMirror(text::preview(&stray)));
+    }
     let mirrored = template::mirrored(message);
     let message = mirrored.as_ref().map_or(message, |mirrored| &mirrored.message);
 
-    let Some(memory) = slot.place(&base.memory, message) else { return Err(too_big(analysis, &slot, message.len())) };
+    let Some(memory) = slot.place(&base.memory, message) else {
+        let is_signed = mirrored.as_ref().is_some_and(Mirrored::is_signed);
+        return Err(match too_big(analysis, &slot, message.len()) {
+            Refusal::TooBig { needed, capacity } if is_signed => Refusal::TooBigSigned { needed, capacity },
+            refusal => refusal,
+        });
+    };
     let mut target = Image { memory, ..base.clone() };
     let rendered = slot.render(message);
     let mut used = slot.ranges.slice(0..rendered.len());

@@ -12,6 +12,7 @@ use std::ops::Range;
 
 pub(crate) use refusal::Refusal;
 
+use super::aes::{AesKey, KeySet};
 use super::{Analysis, Guard, Image, Memory};
 use crate::field::Ranges;
 
@@ -46,6 +47,31 @@ pub(crate) enum Job {
         guards_reads: bool,
     },
     ClearPassword,
+    ChangeKeys(KeyChange),
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) enum KeyChange {
+    /// The link is closed to strangers' writes too.
+    Set(KeySet),
+    /// Back to the factory's keys, settings and empty message. `named` are the keys that a person says are not the
+    /// factory's, whatever their versions.
+    Reset { named: Vec<u8> },
+}
+
+/// A change to what a chip keeps outside its memory.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) enum Setting {
+    /// With the settings as the chip will give them.
+    File {
+        number: u8,
+        settings: Vec<u8>,
+    },
+    Key {
+        number: u8,
+        key: AesKey,
+        version: u8,
+    },
 }
 
 /// Something that a person must agree to, one by one.
@@ -57,6 +83,8 @@ pub(crate) enum Consent {
     Capabilities,
     Configuration,
     Trailer,
+    SetKeys,
+    ResetKeys,
 }
 
 impl Consent {
@@ -72,6 +100,8 @@ impl Consent {
             Self::Lock => "Locking is permanent: the locked pages can never be written again.",
             Self::Capabilities => "The capability container changes. On a Type 2 tag its bits can never be cleared.",
             Self::Configuration => "Configuration bytes change. A wrong value can shut you out of the tag for good.",
+            Self::SetKeys => "The tag gets your keys. Without the key file, nobody can ever write or reset it again.",
+            Self::ResetKeys => "The tag gets the factory's keys and an empty message, and anyone can write it.",
             Self::Trailer => {
                 "Sector keys or access bits change. A wrong value can shut you out of the sector for good."
             }
@@ -102,12 +132,21 @@ pub(crate) struct Plan {
     pub target: Image,
     /// The card's NDEF application is created before the steps.
     pub creates_application: bool,
+    /// Changed before the steps.
+    pub first_settings: Vec<Setting>,
     pub steps: Vec<Step>,
+    /// Changed once the steps are verified.
+    pub last_settings: Vec<Setting>,
+    /// The AES keys whose present values it takes.
+    pub keys_needed: Vec<u8>,
+    /// The keys that the tag has afterwards, where it may have some of them already.
+    pub new_keys: Option<KeySet>,
     /// Bytes that do not read back as they were written.
     pub unverifiable: Ranges,
     pub consents: Vec<Consent>,
     /// Worth reading first, but no reason to stop.
     pub cautions: Vec<String>,
+    /// Or a key that only a person can give.
     pub needs_password: bool,
     /// The password that the tag has afterwards, if the plan sets one.
     pub new_password: Option<Password>,
@@ -133,7 +172,11 @@ impl Plan {
         let mut plan = match job {
             Job::Write(message, options) => message::plan(image, &analysis, message, *options)?,
             Job::Raw(edits) => raw::plan(image, &analysis, edits)?,
-            Job::Restore(backup) => raw::restore(image, &analysis, backup)?,
+            Job::Restore(backup) => match family.restored_message(image, backup)? {
+                Some(message) => message::plan(image, &analysis, &message, WriteOptions::default())?,
+                None => raw::restore(image, &analysis, backup)?,
+            },
+            Job::ChangeKeys(change) => family.change_keys(image, change)?,
             Job::Lock => family.lock(image, &analysis)?,
             Job::SetPassword { password, guards_reads } => {
                 family.set_password(image, &analysis, *password, *guards_reads)?
@@ -141,6 +184,7 @@ impl Plan {
             Job::ClearPassword => family.clear_password(image)?,
         };
         plan.check_reach(image, &analysis)?;
+        family.note_keys(&mut plan, image)?;
         plan.unverifiable = Ranges::union([&plan.unverifiable, &analysis.mirrored]);
         plan.consents.sort();
         plan.consents.dedup();
@@ -151,7 +195,11 @@ impl Plan {
         Self {
             target,
             creates_application: false,
+            first_settings: Vec::new(),
             steps,
+            last_settings: Vec::new(),
+            keys_needed: Vec::new(),
+            new_keys: None,
             unverifiable: Ranges::default(),
             consents: Vec::new(),
             cautions: Vec::new(),
@@ -167,7 +215,19 @@ impl Plan {
     }
 
     pub fn is_empty(&self) -> bool {
-        self.steps.is_empty() && !self.creates_application
+        self.write_count() == 0 && !self.creates_application
+    }
+
+    pub fn settings(&self) -> impl Iterator<Item = &Setting> {
+        self.first_settings.iter().chain(&self.last_settings)
+    }
+
+    pub fn changes_key(&self, key: u8) -> bool {
+        self.settings().any(|setting| matches!(*setting, Setting::Key { number, .. } if number == key))
+    }
+
+    pub fn write_count(&self) -> usize {
+        self.steps.len() + self.settings().count()
     }
 
     /// What a byte reads back as once the plan is carried out, where that can be told.

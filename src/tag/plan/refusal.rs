@@ -1,6 +1,7 @@
 //! Why a tag is not written, said before the first write.
 
 use crate::ndef::placeholder::Mirror;
+use crate::ndef::template::{MirrorPlace, Mirrored};
 use crate::tag::{Image, factory};
 
 const UNPROVEN: &str = "Its chip is in no table, or a password or the reader hides part of it.";
@@ -13,6 +14,24 @@ pub(crate) enum Refusal {
         "The message has {needed} bytes, but this tag is proven to hold only {proven}. {UNPROVEN} Shorten the message, or use another tag or reader."
     )]
     TooBigToProve { needed: usize, proven: usize },
+    #[error(
+        "With what the chip fills in, the signed link has {needed} bytes, but this tag holds {capacity}. An NTAG 424 DNA holds 254. Shorten the address."
+    )]
+    TooBigSigned { needed: usize, capacity: usize },
+    #[error(
+        "No chip fills in {0} there. The mirrors are {{mirror-uid}}, {{mirror-counter}}, {{mirror-uid-counter}}, {{mirror-encrypted}} and {{mirror-mac}}, each at most once."
+    )]
+    StrayMirror(String),
+    #[error("The chip cannot fill in this link: {0}.")]
+    Unmirrorable(&'static str),
+    #[error("The tag's key {0} is not the factory's, so nothing was tried. Give its keys and try again.")]
+    AesKeyNeeded(u8),
+    #[error("Nobody may change the settings of the tag's file {0} any more. Use another tag.")]
+    SettingsFrozen(u8),
+    #[error(
+        "The old key {0} and the new one happen to have the same version, so a cut-off change could not be finished. Make another key file."
+    )]
+    SameKeyVersion(u8),
     #[error("Nothing proves that {0} is user memory, so it is not written. {UNPROVEN}")]
     Unproven(String),
     #[error("Lock bits are set on this tag, and it is not known which pages from 16 on they guard. Use another tag.")]
@@ -61,10 +80,22 @@ impl Refusal {
         Self::unsupported("A password", "an NTAG21x or an Ultralight EV1", image)
     }
 
-    pub(in crate::tag) fn no_mirror(mirror: Mirror, image: &Image) -> Self {
-        match mirror {
-            Mirror::Uid => Self::unsupported("A UID mirror", "an NTAG210, 212, 213, 215 or 216", image),
-            Mirror::Counter | Mirror::Both => Self::unsupported("A counter mirror", "an NTAG213, 215 or 216", image),
+    pub(in crate::tag) fn no_keys(image: &Image) -> Self {
+        Self::unsupported("Changing keys", "an NTAG 424 DNA that gives its settings", image)
+    }
+
+    pub(in crate::tag) fn no_mirror(wanted: &Mirrored, image: &Image) -> Self {
+        match wanted.places[..] {
+            _ if wanted.is_signed() => Self::unsupported("A signed link", "an NTAG 424 DNA", image),
+            [MirrorPlace { mirror: Mirror::Uid, .. }] => {
+                Self::unsupported("A UID mirror", "an NTAG210, 212, 213, 215, 216 or 424 DNA", image)
+            }
+            [_] => Self::unsupported("A counter mirror", "an NTAG213, 215, 216 or 424 DNA", image),
+            _ => Self::unsupported(
+                "More than one mirror",
+                "an NTAG 424 DNA, or {mirror-uid-counter} in their place",
+                image,
+            ),
         }
     }
 

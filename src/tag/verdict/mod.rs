@@ -6,7 +6,7 @@ mod tests;
 
 pub(crate) use self::particulars::particulars;
 use super::plan::Refusal;
-use super::{Analysis, Image, Protection, State, factory};
+use super::{Analysis, Image, Protection, State, TapCheck, factory};
 use crate::field::{Code, Finding, Severity, text};
 use crate::ndef::phone::Reaction;
 
@@ -61,6 +61,7 @@ pub(crate) enum NextStep {
     Repair,
     EnterPassword,
     GiveKey,
+    SetKeys,
     Format,
     ReadAgain,
 }
@@ -72,6 +73,7 @@ impl NextStep {
             Self::Repair => "repair",
             Self::EnterPassword => "password",
             Self::GiveKey => "key",
+            Self::SetKeys => "set-keys",
             Self::Format => "format",
             Self::ReadAgain => "read",
         }
@@ -82,6 +84,7 @@ impl NextStep {
             Self::Repair => "Repair",
             Self::EnterPassword => "Enter the password",
             Self::GiveKey => "Give a key",
+            Self::SetKeys => "Set keys",
             Self::Format => "Format",
             Self::ReadAgain => "Read again",
         }
@@ -151,6 +154,17 @@ fn as_clause(finding: &Finding) -> String {
 }
 
 fn of_finding(analysis: &Analysis, finding: &Finding) -> Verdict {
+    match finding.code {
+        Code::FactoryKeys => {
+            let sentence = "This tap's MAC is good, but anyone can forge one: the tag still has the factory's keys.";
+            return Verdict::new(Grade::Doubtful, sentence).then(NextStep::SetKeys);
+        }
+        Code::TapMacWrong => {
+            let sentence = "This tap's MAC is not good under the keys that were given.";
+            return Verdict::new(Grade::Doubtful, sentence).then(NextStep::GiveKey);
+        }
+        _ => {}
+    }
     let is_error = finding.severity() == Severity::Error;
     let acts = |reaction: &Reaction| !matches!(reaction, Reaction::Nothing | Reaction::Unknown);
     let phones = &analysis.phones;
@@ -214,7 +228,12 @@ fn of_sound_message(analysis: &Analysis) -> Verdict {
         (None, Some(iphone)) => format!("iPhones {iphone}; an Android phone may need an app"),
         (None, None) => "the message is sound, and is for an app to read".into(),
     };
-    if analysis.is_locked() {
+    if let Some(TapCheck::Good { .. }) = analysis.tap {
+        Verdict::new(Grade::Works, format!("It works, and this tap's MAC is good: {outcome}."))
+    } else if analysis.tap.is_some() {
+        let sentence = format!("Its MAC is not checked without the tag's keys; {outcome}.");
+        Verdict::new(Grade::Unknown, sentence).then(NextStep::GiveKey)
+    } else if analysis.is_locked() {
         let how = if analysis.locked.is_empty() { "read-only" } else { "locked for good" };
         Verdict::new(Grade::Locked, format!("It works, and is {how}: {outcome}."))
     } else {

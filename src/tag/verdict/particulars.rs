@@ -2,7 +2,7 @@
 
 use super::Coverage;
 use crate::field::text;
-use crate::tag::{Analysis, Guard, Image, Protection};
+use crate::tag::{Analysis, Guard, Image, Protection, TapCheck};
 
 /// A phrase for each thing that is known. The chip and the UID are the caller's to add.
 pub(crate) fn particulars(image: &Image, analysis: &Analysis, coverage: Coverage) -> Vec<String> {
@@ -11,7 +11,11 @@ pub(crate) fn particulars(image: &Image, analysis: &Analysis, coverage: Coverage
         Some(false) => Some("signature not NXP's".into()),
         None => None,
     };
-    let phrases = [room(analysis), locks(image, analysis), protection(analysis, coverage), originality];
+    let count = match analysis.tap {
+        Some(TapCheck::Good { counter: Some(counter) }) => Some(format!("tap {counter}")),
+        _ => None,
+    };
+    let phrases = [room(analysis), locks(image, analysis), protection(analysis, coverage), count, originality];
     phrases.into_iter().flatten().collect()
 }
 

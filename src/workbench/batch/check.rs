@@ -7,6 +7,7 @@ use crate::field::{Findings, Severity, View, text};
 use crate::ndef::form::Editable;
 use crate::ndef::types::wifi::Wifi;
 use crate::ndef::{self, Message, template};
+use crate::tag::plan::Refusal;
 use crate::tag::{Chip, factory};
 use crate::workbench::document::Fingerprint;
 
@@ -20,6 +21,7 @@ pub(crate) struct Check {
     pub problems: Vec<RowProblem>,
     /// For a row that gives the same tag as an earlier one, the first such row.
     pub repeats: HashMap<usize, usize>,
+    is_signed: bool,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -32,14 +34,14 @@ impl Check {
     pub fn of(batch: &Batch, chip: Option<&'static Chip>) -> Self {
         let numbers = batch.series.count.unwrap_or(1).clamp(1, MOST_NUMBERS_CHECKED);
         let should_differ = batch.table.is_some() && !batch.uses_uid();
-        let mut check = Self::default();
+        let mut check = Self { is_signed: template::is_signed(&batch.render(0, None)), ..Self::default() };
         let mut first_rows = HashMap::new();
         for row in 0..batch.rows().unwrap_or(numbers) {
             let message = batch.render(row, None);
             let size = template::size_on_tag(&message);
             let flaw = batch.table.as_ref().and_then(|table| table.flaw(row)).map(String::from);
             check.sizes.push(size);
-            if let Some(text) = flaw.or_else(|| misfit(size, chip?)).or_else(|| problem(&message)) {
+            if let Some(text) = flaw.or_else(|| misfit(size, chip, check.is_signed)).or_else(|| problem(&message)) {
                 check.problems.push(RowProblem { row, text });
             } else if should_differ {
                 match first_rows.entry(Fingerprint::of(&message)) {
@@ -56,7 +58,12 @@ impl Check {
         let least = self.sizes.iter().copied().min().unwrap_or(0);
         let most = self.sizes.iter().copied().max().unwrap_or(0);
         let sizes = if least == most { most.to_string() } else { format!("{least} to {most}") };
-        format!("{} of {sizes} bytes. {}", text::count(self.sizes.len(), "row"), factory::chips_that_fit(most))
+        let chips = if self.is_signed {
+            factory::chip_that_signs(0).unwrap_or_default()
+        } else {
+            factory::chips_that_fit(most)
+        };
+        format!("{} of {sizes} bytes. {chips}", text::count(self.sizes.len(), "row"))
     }
 
     pub fn repetition(&self) -> Option<String> {
@@ -71,13 +78,20 @@ impl Check {
     }
 }
 
-fn misfit(size: usize, chip: &'static Chip) -> Option<String> {
+fn misfit(size: usize, chip: Option<&'static Chip>, is_signed: bool) -> Option<String> {
+    if is_signed {
+        return factory::chip_that_signs(size).err();
+    }
+    let chip = chip?;
     let capacity = factory::capacity(chip);
     (size > capacity).then(|| format!("It has {size} bytes, but {} holds {capacity}.", chip.name))
 }
 
 /// What a row's values have done to the message that would make its tag useless.
 fn problem(message: &[u8]) -> Option<String> {
+    if let Some(stray) = template::stray_mirror(message) {
+        return Some(Refusal::StrayMirror(text::preview(&stray)).to_string());
+    }
     let mut findings = Findings::default();
     let (_, Message { entries, .. }) = ndef::decode(View::whole(message), &mut findings);
     for finding in findings.0 {

@@ -15,6 +15,7 @@ use crate::tag::{Analysis, State};
 use crate::workbench::Folders;
 use crate::workbench::backups::Backups;
 use crate::workbench::folders::stamp;
+use crate::workbench::signing::KeyFile;
 use crate::workbench::write::Order;
 
 #[derive(Clone, Debug, Default)]
@@ -28,6 +29,8 @@ pub(crate) struct RunOptions {
     /// Rows of an earlier run that are to be written again.
     pub redone: Vec<usize>,
     pub backups: Option<Backups>,
+    /// Each tag gets these once it is written. It takes [`Consent::SetKeys`].
+    pub new_keys: Option<KeyFile>,
 }
 
 /// How far a row got on its tag.
@@ -212,7 +215,11 @@ impl Run {
     /// Succeeds with nothing reached where the tag is to be left as it is.
     fn write(&self, session: &mut Session<'_>, row: usize, uid: &[u8], reach: &mut Reach) -> Result<(), Failure> {
         let consents = &self.options.consents;
-        let mut lock = consents.contains(&Consent::Lock).then(|| Order::new(Job::Lock, consents.clone(), None));
+        let mut sequels = Vec::from_iter(self.options.new_keys.as_ref().map(|file| Job::ChangeKeys(file.setting())));
+        sequels.extend(consents.contains(&Consent::Lock).then_some(Job::Lock));
+        if let Some(file) = &self.options.new_keys {
+            session.recognise_keys(file.keys());
+        }
         // Nobody reads a plan here, so a mirror from the tag's earlier life is switched off rather than pointed out.
         let job = Job::Write(self.batch.render(row, Some(uid)), WriteOptions { wipe: false, stop_mirror: true });
         let plan = session.plan(&job)?;
@@ -220,8 +227,9 @@ impl Run {
         if self.options.only_empty && !holds_nothing && !plan.is_empty() && !self.ledger().handled.contains(uid) {
             return Ok(());
         }
-        if let Some(lock) = &lock {
-            lock.check_consent(&Plan::new(&plan.target, &Job::Lock)?)?;
+        // A tag that cannot be finished is not begun.
+        for sequel in &sequels {
+            Order::new(sequel.clone(), consents.clone(), None).check_consent(&Plan::new(&plan.target, sequel)?)?;
         }
         // Backing up hundreds of empty tags would push the backups that matter out of the history.
         let backups = if holds_nothing { None } else { self.options.backups.clone() };
@@ -231,9 +239,9 @@ impl Run {
             Ok(())
         })?;
         *reach = Reach::Verified;
-        if let Some(lock) = &mut lock {
+        for sequel in sequels {
             self.intend(row, uid)?;
-            lock.perform(session)?;
+            Order::new(sequel, consents.clone(), None).perform(session)?;
         }
         Ok(())
     }

@@ -130,6 +130,7 @@ fn no_key_and_no_password_is_captured_in_either_direction() {
     let credentials = Credentials {
         password: Some(Password([0xc1, 0xc2, 0xc3, 0xc4])),
         keys: vec![[0xc1, 0xc2, 0xc3, 0xc4, 0xc5, 0xc6]],
+        ..Credentials::default()
     };
     let write = Asked::Write(link("tel:1"), WriteOptions::default());
     for (tag, asked) in [(guarded, write), (readable_key_b, Asked::Read(Scope::Everything))] {

@@ -8,6 +8,7 @@ use super::order::{OrderAction, OrderKind};
 use super::reader::ReaderChoice;
 use super::reader_test::ReaderTestAction;
 use super::shelf::{ShelfAction, TabId};
+use super::signing::{KeySource, KeyUse, VerifyAction};
 use super::tap_list::TapAction;
 use crate::field::Ranges;
 use crate::reader::worker::Event;
@@ -35,6 +36,8 @@ pub(crate) enum Action {
     Read,
     /// The field for the tag's password or keys now holds this.
     TypeSecret(String),
+    PickKeyFile(KeySource, KeyUse),
+    Verify(VerifyAction),
     StopReading,
     UseReader(ReaderChoice),
     ClearLog,
@@ -77,6 +80,7 @@ pub(crate) enum Action {
 pub(crate) enum Topic {
     Credentials,
     History,
+    Verify,
     ClearTaps,
     Palette,
     ReaderHelp,

@@ -6,6 +6,7 @@ use std::sync::Arc;
 
 use super::pick::{Attaching, Reporting};
 use super::saving::Saving;
+use super::signing::{KeySource, KeyUse};
 use crate::field::Secrets;
 use crate::file::FileError;
 use crate::file::table::Table;
@@ -15,6 +16,7 @@ use crate::workbench::batch::{Batch, BatchError, Check, Run, RunOptions, Series,
 use crate::workbench::document::{Document, OnDisk};
 use crate::workbench::drafts::{Recovery, Snapshot};
 use crate::workbench::settings::Settings;
+use crate::workbench::signing::KeyFile;
 use crate::workbench::taps::Tap;
 
 pub(crate) enum Chore {
@@ -26,6 +28,11 @@ pub(crate) enum Chore {
     /// Each makes the ones before it pointless.
     KeepDrafts(Vec<Snapshot>),
     ListBackups,
+    KeyFile {
+        source: KeySource,
+        key_use: KeyUse,
+        path: PathBuf,
+    },
 }
 
 pub(crate) enum Receipt {
@@ -37,6 +44,7 @@ pub(crate) enum Receipt {
     Recovered(Recovery),
     DraftsKept(Result<(), FileError>),
     Backups(Vec<Backup>),
+    KeyFile(KeyUse, Result<KeyFile, FileError>),
 }
 
 pub(crate) enum TapChore {

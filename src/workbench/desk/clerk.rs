@@ -39,6 +39,7 @@ impl Clerk {
             Chore::SaveSettings(settings) => Receipt::SettingsSaved(settings.save(&self.folders)),
             Chore::RecoverDrafts => Receipt::Recovered(self.drafts.recover()),
             Chore::KeepDrafts(snapshots) => Receipt::DraftsKept(self.drafts.keep(&snapshots)),
+            Chore::KeyFile { source, key_use, path } => Receipt::KeyFile(key_use, source.fetch(&path)),
             Chore::ListBackups => Receipt::Backups(Backups::new(&self.folders).list()),
         }
     }

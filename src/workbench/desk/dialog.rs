@@ -1,4 +1,4 @@
-//! The dialogs other than an order's. One is open at a time, and it waits behind an order that is open.
+//! The dialogs other than an order's. One is open at a time, and it waits behind an order that is open, unless it asks for that order's file.
 
 use std::path::PathBuf;
 
@@ -8,6 +8,7 @@ use super::pick::Pick;
 use super::reader_test::ReaderTest;
 use super::saving::{Closing, SaveSheet, Saving};
 use super::shelf::TabId;
+use super::signing::Verifying;
 use crate::reader::worker::Reading;
 use crate::workbench::backups::Backup;
 
@@ -29,6 +30,7 @@ pub(crate) enum Dialog {
     /// `None` while the list is being read.
     History(Option<Vec<Backup>>),
     Sending(Sending),
+    Verify(Box<Verifying>),
     ClearTaps,
     Palette,
     ReaderHelp,

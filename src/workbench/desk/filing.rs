@@ -111,6 +111,7 @@ impl Filing<'_> {
             Purpose::Report(reporting) => self.ask_clerk(FileChore::Report { reporting, path }),
             Purpose::Capture(text) => self.ask_clerk(FileChore::Capture { path, text }),
             Purpose::Attach(attaching) => self.ask_clerk(FileChore::Attach { attaching, path }),
+            Purpose::Keys(source, key_use) => self.outbox.ask_clerk(Chore::KeyFile { source, key_use, path }),
             Purpose::Taps | Purpose::Table | Purpose::NewLog | Purpose::OldLog => {}
         }
     }

@@ -21,6 +21,7 @@ mod reader_test;
 mod safety_net;
 mod saving;
 mod shelf;
+mod signing;
 mod tap_list;
 #[cfg(test)]
 mod tests;
@@ -50,12 +51,14 @@ pub(crate) use self::reader_test::{ReaderTest, ReaderTestAction};
 use self::safety_net::SafetyNet;
 pub(crate) use self::saving::{Closing, SaveSheet};
 pub(crate) use self::shelf::{Shelf, ShelfAction, Stamp, Standing, Tab, TabId, View};
+pub(crate) use self::signing::{KeySource, KeyUse, VerifyAction, Verifying};
 pub(crate) use self::tap_list::{TapAction, TapList};
 use super::Folders;
 use super::backups::Backups;
 use super::document::Document;
 use super::settings::Settings;
-use super::starters::Starter;
+use super::signing::{KeyFile, looks_signed};
+use super::starters::{self, Starter};
 use crate::field::Secrets;
 use crate::file::FileError;
 use crate::reader::Failure;
@@ -244,6 +247,9 @@ impl Desk {
             Action::Edit(id, edit) => self.shelf.edit(id, edit),
             Action::File(FileAction::Picked(purpose, path)) => self.picked(purpose, path),
             Action::File(FileAction::Close(Closing::Window)) => self.quit(),
+            Action::File(FileAction::Paste(text)) if starters::is_link(&text) && looks_signed(&text) => {
+                self.verify(text.trim().into());
+            }
             Action::File(action) => self.filing().act(action),
             Action::Attach(id, record) => self.filing().pick_attachment(id, record),
             Action::Shrink(id, record) => {
@@ -252,15 +258,13 @@ impl Desk {
             }
             Action::Read => self.read_again(),
             Action::TypeSecret(typed) => self.reader.keyring.set_typed(typed),
+            Action::PickKeyFile(source, key_use) => self.outbox.ask_for_file(Pick::key_file(source, key_use)),
+            Action::Verify(action) => self.act_on_verifying(action),
             Action::StopReading => self.outbox.effects.push(Effect::StopReader),
             Action::UseReader(choice) => self.use_reader(choice),
             Action::ClearLog => self.reader.log.clear(),
             Action::SaveCapture => self.save_capture(),
-            Action::TestReader(action) => {
-                if let Some(Dialog::ReaderTest(test)) = &mut self.dialog {
-                    test.act(action, self.backups.clone(), &mut self.reader, &mut self.outbox);
-                }
-            }
+            Action::TestReader(action) => self.test_reader(action),
             Action::Send(typed) => self.dialog = console::submit(typed, &mut self.reader, &mut self.outbox),
             Action::SendAnyway => {
                 if let Some(Dialog::Sending(sending)) = self.dialog.take() {
@@ -304,10 +308,51 @@ impl Desk {
         }
     }
 
+    fn verify(&mut self, link: String) {
+        self.dialog = Some(Dialog::Verify(Box::new(Verifying::new(link, self.reader.keyring.file().cloned()))));
+    }
+
+    fn act_on_verifying(&mut self, action: VerifyAction) {
+        let Some(Dialog::Verify(verifying)) = &mut self.dialog else { return };
+        match action {
+            VerifyAction::TypeLink(link) => verifying.type_link(link),
+            VerifyAction::TypeKeys(typed) => verifying.type_keys(typed),
+            VerifyAction::OpenAsDesign => {
+                if let Some(design) = starters::of_pasted_link(&verifying.link) {
+                    self.shelf.open(design);
+                    self.dialog = None;
+                }
+            }
+        }
+    }
+
+    fn use_key_file(&mut self, key_use: KeyUse, file: KeyFile) {
+        self.outbox.notices.clear(Cause::File);
+        match (key_use, &mut self.order, &mut self.batch) {
+            (KeyUse::Set, Some(order), _) => order.take_new_keys(file, &self.shelf),
+            (KeyUse::Batch, _, Some(batch)) => batch.set_new_keys(Some(file)),
+            (KeyUse::Open, order, _) => {
+                self.reader.keyring.choose(file, &mut self.outbox);
+                if order.is_none() && self.allows(&Action::Read) {
+                    self.read_again();
+                }
+            }
+            (KeyUse::Verify(link), ..) => {
+                self.reader.keyring.hold(file, &mut self.outbox);
+                self.verify(link);
+            }
+            (KeyUse::Set | KeyUse::Batch, ..) => {}
+        }
+    }
+
+    fn test_reader(&mut self, action: ReaderTestAction) {
+        if let Some(Dialog::ReaderTest(test)) = &mut self.dialog {
+            test.act(action, self.backups.clone(), &mut self.reader, &mut self.outbox);
+        }
+    }
+
     fn save_capture(&mut self) {
         let text = self.reader.log.tape.text(&self.reader.readers.names, None);
-        // The dialog that asks for a name may be our own, and would wait behind the order's.
-        self.order.take_if(|order| !order.is_under_way());
         self.outbox.ask_for_file(Pick::new_file(Purpose::Capture(text), "capture.ron".into()));
     }
 
@@ -332,6 +377,7 @@ impl Desk {
                 self.outbox.ask_clerk(Chore::ListBackups);
                 Dialog::History(None)
             }
+            Topic::Verify => return self.verify(String::new()),
             Topic::ClearTaps => Dialog::ClearTaps,
             Topic::Palette => Dialog::Palette,
             Topic::ReaderHelp => Dialog::ReaderHelp,
@@ -524,6 +570,8 @@ impl Desk {
                 let result = result.map_err(|error| format!("Unsaved work would not survive a crash. {error}"));
                 self.outbox.notices.follow(Cause::Drafts, result);
             }
+            Receipt::KeyFile(key_use, Ok(file)) => self.use_key_file(key_use, file),
+            Receipt::KeyFile(_, Err(error)) => self.outbox.notices.complain(Cause::File, error),
             Receipt::Backups(list) => {
                 if let Some(Dialog::History(backups)) = &mut self.dialog {
                     *backups = Some(list);

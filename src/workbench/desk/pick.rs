@@ -4,6 +4,7 @@ use std::path::PathBuf;
 
 use super::saving::Saving;
 use super::shelf::Stamp;
+use super::signing::{KeySource, KeyUse};
 use crate::field::Secrets;
 use crate::tag::Image;
 use crate::workbench::document::Document;
@@ -32,6 +33,7 @@ pub(crate) enum Purpose {
     Attach(Attaching),
     /// Its text, fixed when it was asked for.
     Capture(String),
+    Keys(KeySource, KeyUse),
     Taps,
     Table,
     NewLog,
@@ -54,6 +56,13 @@ impl Pick {
         Self { purpose, suggestion: Some(suggestion) }
     }
 
+    pub(super) fn key_file(source: KeySource, key_use: KeyUse) -> Self {
+        Self {
+            purpose: Purpose::Keys(source, key_use),
+            suggestion: (source == KeySource::New).then(|| "keys.ron".into()),
+        }
+    }
+
     pub fn title(&self) -> &'static str {
         match self.purpose {
             Purpose::Open => "Open a dump or a design",
@@ -61,6 +70,8 @@ impl Pick {
             Purpose::Report(_) => "Export a report (.html, .txt or .json)",
             Purpose::Attach(_) => "Choose a file for the record",
             Purpose::Capture(_) => "Save a capture, which holds what the tags hold",
+            Purpose::Keys(KeySource::Existing, _) => "Choose a key file",
+            Purpose::Keys(KeySource::New, _) => "Name the new key file",
             Purpose::Taps => "Export the tap list (.csv)",
             Purpose::Table => "Choose a table (CSV, TSV or xlsx)",
             Purpose::NewLog => "Name the log",

@@ -164,7 +164,7 @@ impl ReaderState {
     /// A password that the tag may have rejected is not sent again by any later click.
     fn spend_password(&mut self, failure: &Failure) {
         if failure.cause().spends_password() {
-            self.keyring.forget_password();
+            self.keyring.note_refusal();
         }
     }
 }

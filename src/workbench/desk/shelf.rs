@@ -8,6 +8,7 @@ use super::log::Log;
 use super::notices::{Cause, Notices};
 use super::reader::ReaderState;
 use crate::field::{Ranges, text};
+use crate::ndef::form::Forms;
 use crate::reader::worker::Reading;
 use crate::workbench::document::{Document, Edit};
 use crate::workbench::{input, starters};
@@ -192,7 +193,11 @@ impl Shelf {
             },
             ShelfAction::CopyToDesign => {
                 if let Some(Tab { document, .. }) = self.current() {
-                    self.open(Document::design("Design", document.forms().clone(), document.contents().image.chip));
+                    let template = document
+                        .message_to_write()
+                        .filter(|message| Some(message) != document.analysis().message.as_ref());
+                    let forms = template.map_or_else(|| document.forms().clone(), |template| Forms::read(&template));
+                    self.open(Document::design("Design", forms, document.contents().image.chip));
                 }
             }
             ShelfAction::KeepReading => {

@@ -230,12 +230,23 @@ impl Document {
         self.original().memory.differences(&self.image().memory)
     }
 
+    /// What a write puts on a tag. The mirrors of a reading go as placeholders, and not as the tap that was read.
+    pub fn message_to_write(&self) -> Option<Vec<u8>> {
+        self.analysis.message.as_ref().map(|message| self.base.as_template(message))
+    }
+
     pub fn raw_edits(&self) -> Option<RawEdits> {
         if self.is_design() { None } else { RawEdits::between(&self.base, self.contents(), &self.analysis) }
     }
 
     /// A design is measured against the tag on the reader, if `room` gives one.
     pub fn gauge(&self, room: Option<&Room>) -> Gauge {
+        let gauge = self.measure(room);
+        let is_signed = self.analysis.message.as_deref().is_some_and(template::is_signed);
+        if is_signed { gauge.for_signed_link(room.filter(|_| self.is_design())) } else { gauge }
+    }
+
+    fn measure(&self, room: Option<&Room>) -> Gauge {
         let used = self.analysis.message.as_deref().map_or(0, template::size_on_tag);
         if let Some(room) = room.filter(|_| self.is_design() && self.contents().detached.is_none()) {
             return Gauge::on_tag(used, room);

@@ -2,7 +2,7 @@
 
 use super::contents::Backdrop;
 use crate::field::text;
-use crate::tag::{Analysis, Chip, Image, factory};
+use crate::tag::{Analysis, Chip, Image, Opener, factory};
 
 /// What a tag has to offer to a message.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -10,6 +10,7 @@ pub(crate) struct Room {
     chip: String,
     capacity: usize,
     is_locked: bool,
+    can_sign: bool,
 }
 
 impl Room {
@@ -19,7 +20,13 @@ impl Room {
         let backdrop = Backdrop::under(tag, &analysis);
         let mut slot = backdrop.capacity().and(backdrop.slot())?.clone();
         slot.ranges = slot.ranges.without(&analysis.unproven);
-        Some(Self { chip: text::preview(tag.chip_name()), capacity: slot.capacity()?, is_locked: analysis.is_locked() })
+        let can_sign = tag.opened_with() == Opener::AesKeys;
+        Some(Self {
+            chip: text::preview(tag.chip_name()),
+            capacity: slot.capacity()?,
+            is_locked: analysis.is_locked(),
+            can_sign,
+        })
     }
 }
 
@@ -42,6 +49,17 @@ impl Gauge {
             (used > room.capacity).then(|| too_many(used, room.capacity, &room.chip))
         };
         Self { used, capacity: Some(room.capacity), tag: Some(room.chip.clone()), is_over: advice.is_some(), advice }
+    }
+
+    /// A signed link goes on one chip only.
+    pub(super) fn for_signed_link(self, room: Option<&Room>) -> Self {
+        let (advice, is_over) = match (factory::chip_that_signs(self.used), room) {
+            (Err(too_long), _) => (too_long, true),
+            (Ok(needs), Some(room)) if !room.can_sign => (format!("{needs} The tag on the reader is not one."), true),
+            (Ok(needs), None) => (needs, false),
+            (Ok(_), Some(_)) => return self,
+        };
+        Self { advice: Some(advice), is_over: is_over || self.is_over, ..self }
     }
 
     /// `24 of 492 bytes on this NTAG215`.

@@ -9,7 +9,7 @@ use super::backups::Backups;
 use crate::field::Ranges;
 use crate::reader::{Failure, Session};
 use crate::tag::plan::{Consent, Job, Plan};
-use crate::tag::{Analysis, Chip, Image};
+use crate::tag::{Analysis, Image};
 
 /// The tag that a person saw a plan for.
 #[derive(Clone, Debug)]
@@ -105,13 +105,9 @@ impl Order {
 
 /// The bytes that two readings of a tag both know and disagree on, but for those that the chip fills in on each read.
 pub(crate) fn changed_since(then: &Image, now: &Image) -> Ranges {
-    // Its counter and its codes are hex digits, in places that only its file settings would tell.
-    let signs_links = now.chip.is_some() && now.chip == Chip::named("NTAG 424 DNA");
     let mut changed = Ranges::default();
     for offset in then.memory.differences(&now.memory).offsets() {
-        if let (Some(old), Some(new)) = (then.memory.byte(offset), now.memory.byte(offset))
-            && !(signs_links && old.is_ascii_hexdigit() && new.is_ascii_hexdigit())
-        {
+        if then.memory.byte(offset).is_some() && now.memory.byte(offset).is_some() {
             changed.push(offset..offset + 1);
         }
     }

@@ -4,7 +4,7 @@ use super::message_fault;
 use crate::field::{Finding, Ranges, text};
 use crate::ndef::Entry;
 use crate::ndef::template::Template;
-use crate::tag::plan::{Consent, Plan};
+use crate::tag::plan::{Consent, Plan, Setting};
 use crate::tag::{Analysis, Image};
 use crate::workbench::contrast;
 
@@ -114,14 +114,28 @@ fn whole_value(entry: &Entry) -> Option<String> {
 }
 
 fn describe_changes(plan: &Plan) -> String {
-    let writes = text::count(plan.steps.len(), "write");
+    let writes = text::count(plan.write_count(), "write");
     if plan.is_empty() {
         "Nothing: the tag is already as wanted.".into()
     } else if plan.creates_application {
         format!("A new NDEF application, then {writes}")
     } else {
-        let places = plan.target.places(&plan.written());
-        format!("{}, in {writes}", text::capitalised(&text::shorten(&places, 120)))
+        let mut parts = Vec::new();
+        if !plan.steps.is_empty() {
+            parts.push(text::shorten(&plan.target.places(&plan.written()), 120).into_owned());
+        }
+        let (mut files, mut keys) = (Vec::new(), Vec::new());
+        for setting in plan.settings() {
+            match *setting {
+                Setting::File { number, .. } => files.push(number.into()),
+                Setting::Key { number, .. } => keys.push(number.into()),
+            }
+        }
+        files.dedup();
+        keys.sort_unstable();
+        parts.extend((!files.is_empty()).then(|| format!("the settings of {}", text::numbered("file", files))));
+        parts.extend((!keys.is_empty()).then(|| text::numbered("key", keys)));
+        format!("{}, in {writes}", text::capitalised(&parts.join("; ")))
     }
 }
 

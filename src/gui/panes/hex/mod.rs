@@ -66,7 +66,7 @@ pub(super) fn show(ui: &mut Ui, page: Page<'_>, selection: &mut Selection, state
     if ui.available_height() > TALL {
         Panel::bottom("legend").frame(Frame::new().inner_margin(6)).show(ui, paint::legend);
     }
-    let shape = Shape::widest_in(ui.available_width(), page.image().unit);
+    let shape = Shape::widest_in(ui.available_width(), page.image().smallest_row());
     state.rows.take_if(|rows| rows.stamp != page.stamp || rows.shape != shape);
     let rows =
         state.rows.get_or_insert_with(|| Rows { stamp: page.stamp, shape, list: page.image().rows_of(shape.row) });

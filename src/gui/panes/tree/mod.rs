@@ -141,7 +141,7 @@ impl List<'_> {
             selection.next_hover = row.field.ranges.clone();
         }
         let is_cut = paint::row(ui, self.page, rect, row, is_selected, &selection.hover);
-        let response = response.on_hover_ui(|ui| {
+        let response = widgets::explained(response, |ui| {
             if is_cut {
                 widgets::paragraph(ui, value);
             }

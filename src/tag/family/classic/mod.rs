@@ -94,7 +94,7 @@ impl Family for Classic {
         factory::format(image)
     }
 
-    fn opener(&self) -> Opener {
+    fn opener(&self, _: &Image) -> Opener {
         Opener::SectorKeys
     }
 

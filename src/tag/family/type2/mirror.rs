@@ -5,7 +5,7 @@ use std::ops::Range;
 use super::config::{ACCESS, COUNTER_ON, MIRROR, MIRROR_PAGE, PWD};
 use super::{Mirroring, PAGE, USER_START, spec, user_end};
 use crate::ndef::placeholder::Mirror;
-use crate::ndef::template::Mirrored;
+use crate::ndef::template::{MirrorPlace, Mirrored};
 use crate::tag::plan::order::unit_steps;
 use crate::tag::plan::{Plan, Refusal, Step, WriteOptions};
 use crate::tag::{Chip, Image, Slot};
@@ -62,11 +62,11 @@ pub(super) fn configure(
     options: WriteOptions,
 ) -> Result<Vec<Step>, Refusal> {
     let mirroring = spec(target).map_or(Mirroring::None, |spec| spec.mirroring());
-    if let Some(wanted) = wanted
-        && !mirroring.offers(wanted.mirror)
-    {
-        return Err(Refusal::no_mirror(wanted.mirror, target));
-    }
+    let place = match wanted {
+        Some(Mirrored { places, .. }) if places.len() == 1 && mirroring.offers(places[0].mirror) => Some(places[0]),
+        Some(wanted) => return Err(Refusal::no_mirror(wanted, target)),
+        None => None,
+    };
     let stops_stray = options.stop_mirror && active_mirror(target).is_some_and(|active| active.is_stray(target));
     if wanted.is_none() && !stops_stray {
         return Ok(Vec::new());
@@ -75,14 +75,14 @@ pub(super) fn configure(
     let mut config: [u8; PWD] = target.memory.array(at).ok_or_else(|| Refusal::unread(target, at))?;
     config[MIRROR] &= !(MODE_BITS | START_BITS);
     config[MIRROR_PAGE] = 0;
-    if let Some(wanted) = wanted {
-        let start = start_in_memory(target, slot, wanted)?;
+    if let (Some(wanted), Some(place)) = (wanted, place) {
+        let start = start_in_memory(target, slot, wanted, place)?;
         config[MIRROR] |= ((start % PAGE) as u8) << START_SHIFT;
         config[MIRROR_PAGE] = (start / PAGE) as u8;
         if mirroring == Mirroring::UidAndCounter {
-            config[MIRROR] |= (wanted.mirror as u8) << MODE_SHIFT;
+            config[MIRROR] |= (place.mirror as u8) << MODE_SHIFT;
         }
-        if matches!(wanted.mirror, Mirror::Counter | Mirror::Both) {
+        if matches!(place.mirror, Mirror::Counter | Mirror::Both) {
             config[ACCESS] |= COUNTER_ON;
         }
     }
@@ -91,9 +91,14 @@ pub(super) fn configure(
     unit_steps(target, &old.differences(&target.memory))
 }
 
-fn start_in_memory(target: &Image, slot: &Slot, wanted: &Mirrored) -> Result<usize, Refusal> {
-    let first = slot.header(wanted.message.len()).len() + wanted.position;
-    let place = slot.ranges.slice(first..first + wanted.mirror.filler().len());
+fn start_in_memory(
+    target: &Image,
+    slot: &Slot,
+    wanted: &Mirrored,
+    MirrorPlace { mirror, position }: MirrorPlace,
+) -> Result<usize, Refusal> {
+    let first = slot.header(wanted.message.len()).len() + position;
+    let place = slot.ranges.slice(first..first + mirror.filler().len());
     match place.as_slice() {
         [range] => Ok(range.start),
         _ => Err(Refusal::Forbidden(target.places(&place), "the mirror would cross a reserved area")),

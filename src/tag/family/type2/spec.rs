@@ -86,7 +86,11 @@ pub(crate) enum Mirroring {
 
 impl Mirroring {
     pub fn offers(self, mirror: Mirror) -> bool {
-        self == Self::UidAndCounter || (self == Self::Uid && mirror == Mirror::Uid)
+        match mirror {
+            Mirror::Uid => matches!(self, Self::Uid | Self::UidAndCounter),
+            Mirror::Counter | Mirror::Both => self == Self::UidAndCounter,
+            Mirror::Encrypted | Mirror::Mac => false,
+        }
     }
 }
 

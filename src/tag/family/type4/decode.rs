@@ -2,8 +2,8 @@
 
 use std::ops::Range;
 
-use super::MOST_PER_APDU;
 use super::cc::{BEFORE_SIZE, Capabilities, FIRST_TLV, FileControl, SHORT_WIDTH};
+use super::{MOST_PER_APDU, dna};
 use crate::field::{Code, Field, Fix, Ranges, Role, View, text};
 use crate::ndef;
 use crate::tag::family::capabilities::dotted;
@@ -106,7 +106,8 @@ fn check_capabilities(survey: &mut Survey<'_>, at: usize, cc: &Capabilities) {
         survey.report(Code::ReadProtected, access, "Reading the NDEF file needs a key, which phones do not have.");
         survey.obstacles.block_both("reading the NDEF file needs a key");
     }
-    if cc.file.write != 0 {
+    // A chip that gives its real rights is judged by those.
+    if cc.file.write != 0 && dna::settings(survey.image, dna::NDEF_FILE).is_none() {
         survey.read_only(access + 1);
     }
 }
@@ -115,7 +116,8 @@ fn ndef_file(survey: &mut Survey<'_>, range: Range<usize>, cc: Option<Capabiliti
     let width = cc.map_or(SHORT_WIDTH, |cc| cc.file.width);
     ndef_file_fields(survey, &range, width);
     let reach = cc.map_or(range.len(), |cc| cc.reach().min(range.len()));
-    let most_written = cc.map_or(MOST_PER_APDU, |cc| cc.most_written.clamp(1, MOST_PER_APDU));
+    let limit = if survey.image.chip.is_some_and(dna::is_dna) { dna::MOST_PER_WRITE } else { MOST_PER_APDU };
+    let most_written = cc.map_or(limit, |cc| cc.most_written.clamp(1, limit));
     let framing = Framing::Length { width, most_written };
     survey.out.slot = Some(Slot { framing, ranges: (range.start..range.start + reach).into() });
 }

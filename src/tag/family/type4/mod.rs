@@ -3,18 +3,21 @@
 mod cc;
 mod chips;
 mod decode;
+pub(crate) mod dna;
 mod identify;
 mod plan;
 
 pub(crate) use self::cc::Capabilities;
 pub(in crate::tag) use self::chips::CHIPS;
 pub(crate) use self::chips::Spec;
-use super::Family;
-use crate::field::Ranges;
+use super::{Family, Opener};
+use crate::field::{Field, Ranges};
+use crate::ndef::template::Mirrored;
 use crate::tag::chip::{NXP, ST};
 use crate::tag::factory::{Serial, UNKNOWN_FORMAT};
+use crate::tag::originality::{NTAG424, Signer};
 use crate::tag::plan::order::{Emptied, Formatting, tear_safe};
-use crate::tag::plan::{Plan, Refusal, Step};
+use crate::tag::plan::{KeyChange, Plan, Refusal, Step, WriteOptions};
 use crate::tag::recognise::{Evidence, Sample};
 use crate::tag::survey::Survey;
 use crate::tag::{Analysis, Chip, Fact, Framing, Image, Kind, Memory, Slot, TagFile};
@@ -62,7 +65,31 @@ impl Family for Type4 {
     }
 
     fn decode(&self, survey: &mut Survey<'_>) {
+        if dna::sdm(survey.image).is_some() {
+            survey.decode_afresh();
+        }
         decode::decode(survey);
+        dna::decode::decode(survey);
+    }
+
+    fn explain_version(&self, version: &[u8]) -> Vec<Field> {
+        dna::decode::version_fields(version)
+    }
+
+    fn explain_fact(&self, fact: Fact, value: &[u8]) -> Option<Field> {
+        dna::decode::explain_fact(fact, value)
+    }
+
+    fn template(&self, image: &Image, message: &[u8]) -> Option<Vec<u8>> {
+        dna::plan::template(image, message)
+    }
+
+    fn signer(&self, chip: &Chip) -> Option<Signer> {
+        dna::is_dna(chip).then_some(NTAG424)
+    }
+
+    fn opener(&self, image: &Image) -> Opener {
+        if image.chip.is_some_and(dna::is_dna) { Opener::AesKeys } else { Opener::Password }
     }
 
     fn manufacture(&self, image: &mut Image, chip: &Chip, serial: Serial) {
@@ -112,7 +139,31 @@ impl Family for Type4 {
         plan::emptied(old, target, slot)
     }
 
-    fn finish_write(&self, plan: &mut Plan, _: &Image, slot: &Slot) -> Result<(), Refusal> {
+    fn configure_mirror(
+        &self,
+        target: &mut Image,
+        _: &Slot,
+        wanted: Option<&Mirrored>,
+        _: WriteOptions,
+    ) -> Result<Vec<Step>, Refusal> {
+        dna::plan::configure(target, wanted)?;
+        Ok(Vec::new())
+    }
+
+    fn restored_message(&self, image: &Image, backup: &Image) -> Result<Option<Vec<u8>>, Refusal> {
+        dna::plan::restored_message(image, backup)
+    }
+
+    fn note_keys(&self, plan: &mut Plan, image: &Image) -> Result<(), Refusal> {
+        dna::plan::note_keys(plan, image)
+    }
+
+    fn change_keys(&self, image: &Image, change: &KeyChange) -> Result<Plan, Refusal> {
+        dna::plan::change_keys(image, change)
+    }
+
+    fn finish_write(&self, plan: &mut Plan, image: &Image, slot: &Slot) -> Result<(), Refusal> {
+        dna::plan::finish_write(plan, image);
         if matches!(slot.framing, Framing::Length { most_written: 1, .. }) {
             let caution = "This card takes one byte at a time, so lifting it mid-write can leave a wrong length.";
             plan.cautions.push(caution.into());

@@ -13,6 +13,7 @@ use super::outbox::Outbox;
 use super::pick::{Pick, Purpose};
 use super::shelf::{DocumentId, Shelf, Tab};
 use crate::file::table::{Choices, Table};
+use crate::ndef::template;
 use crate::reader::worker::{Request, Task};
 use crate::reader::{Credentials, Failure};
 use crate::tag::Chip;
@@ -20,6 +21,7 @@ use crate::tag::plan::Consent;
 use crate::workbench::backups::Backups;
 use crate::workbench::batch::{BatchError, PastRun, Run, RunOptions, Series, TableFile};
 use crate::workbench::document::Fingerprint;
+use crate::workbench::signing::KeyFile;
 
 #[derive(Clone, Debug)]
 pub(crate) enum BatchAction {
@@ -34,6 +36,7 @@ pub(crate) enum BatchAction {
     StartAfresh,
     SetChip(Option<&'static Chip>),
     SetOptions(BatchOptions),
+    LeaveKeys,
     Reload,
     Start,
     Pause,
@@ -48,6 +51,7 @@ pub(crate) struct BatchOptions {
     pub may_format: bool,
     pub locks: bool,
     pub is_lock_agreed: bool,
+    pub are_keys_agreed: bool,
 }
 
 impl BatchOptions {
@@ -55,6 +59,9 @@ impl BatchOptions {
         let mut consents = Vec::new();
         if self.may_format {
             consents.push(Consent::Format);
+        }
+        if self.are_keys_agreed {
+            consents.push(Consent::SetKeys);
         }
         if self.locks {
             consents.push(Consent::Lock);
@@ -84,6 +91,8 @@ pub(crate) struct BatchSheet {
     /// `None` makes a new one in the data folder.
     pub log: Option<LogFile>,
     pub options: BatchOptions,
+    /// The keys that each tag gets.
+    pub new_keys: Option<KeyFile>,
     /// The design's last run, until the person has said whether to go on with it.
     pub last_run: Option<PastRun>,
     /// These two stay on screen while the next check is under way.
@@ -110,7 +119,19 @@ impl BatchSheet {
     pub fn can_start(&self) -> bool {
         let has_good_row = self.rows().is_some_and(|rows| rows.check.problems.len() < rows.check.sizes.len());
         let is_settled = !self.is_running() && !self.is_checking && self.last_run.is_none() && !self.is_unfinished;
-        is_settled && has_good_row && (!self.options.locks || self.options.is_lock_agreed)
+        let are_keys_settled = self.new_keys.is_none() || self.options.are_keys_agreed;
+        is_settled && has_good_row && are_keys_settled && (!self.options.locks || self.options.is_lock_agreed)
+    }
+
+    pub fn has_signed_link(&self) -> bool {
+        template::is_signed(&self.ingredients.message)
+    }
+
+    pub(super) fn set_new_keys(&mut self, file: Option<KeyFile>) {
+        if !self.is_running() {
+            self.new_keys = file;
+            self.options.are_keys_agreed = false;
+        }
     }
 
     pub(super) fn editable_template<'s>(&self, shelf: &'s Shelf) -> Option<&'s Tab> {
@@ -127,6 +148,7 @@ impl BatchSheet {
         self.ingredients.message.clone_from(message);
         self.ingredients.chip = tab.document.contents().image.chip;
         self.options = BatchOptions::default();
+        self.new_keys = None;
         self.check(outbox);
     }
 
@@ -205,6 +227,7 @@ impl BatchSheet {
                 self.check(outbox);
             }
             BatchAction::SetOptions(options) => self.options = options,
+            BatchAction::LeaveKeys => self.set_new_keys(None),
             BatchAction::Reload => self.check(outbox),
             BatchAction::Start => self.start(backups, outbox),
             BatchAction::Pause | BatchAction::Resume | BatchAction::Change(_) | BatchAction::End => {}
@@ -218,6 +241,7 @@ impl BatchSheet {
             consents: self.options.consents(),
             skipped: rows.check.problems.iter().map(|problem| problem.row).collect(),
             backups: Some(backups),
+            new_keys: self.new_keys.clone(),
             ..RunOptions::default()
         };
         let log = self.log.as_ref().map(|log| log.path.clone());

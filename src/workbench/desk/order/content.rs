@@ -47,7 +47,7 @@ impl Content {
             faults.insert(0, fault.into());
         }
         Self {
-            message: document.analysis().message.clone(),
+            message: document.message_to_write(),
             faults,
             extra: document.raw_edits().map(Extra::Edits),
             stamp: Some(tab.stamp()),
@@ -57,7 +57,7 @@ impl Content {
     }
 
     pub fn of_backup(image: Image) -> Self {
-        let analysis = Analysis::of(&image);
-        Self { message: analysis.message, extra: Some(Extra::Backup(image)), ..Self::default() }
+        let message = Analysis::of(&image).message.map(|message| image.as_template(&message));
+        Self { message, extra: Some(Extra::Backup(image)), ..Self::default() }
     }
 }

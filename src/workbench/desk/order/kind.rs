@@ -12,6 +12,8 @@ pub(crate) enum OrderKind {
     Lock,
     SetPassword,
     ClearPassword,
+    SetKeys,
+    ResetKeys,
 }
 
 impl OrderKind {
@@ -24,6 +26,8 @@ impl OrderKind {
             Self::Format => "Format the tag",
             Self::Lock => "Lock the tag for good",
             Self::SetPassword => "Set a password",
+            Self::SetKeys => "Give the tag your own keys",
+            Self::ResetKeys => "Return the tag to its factory state",
             Self::ClearPassword => "Clear the password",
         }
     }
@@ -37,6 +41,8 @@ impl OrderKind {
             Self::Format => "Format",
             Self::Lock => "Lock for good",
             Self::SetPassword => "Set the password",
+            Self::SetKeys => "Set the keys",
+            Self::ResetKeys => "Reset the tag",
             Self::ClearPassword => "Clear the password",
         }
     }
@@ -50,6 +56,8 @@ impl OrderKind {
             Self::Format => "Formatted and verified",
             Self::Lock => "Locked and verified",
             Self::SetPassword => "The password is set and verified",
+            Self::SetKeys => "The keys are set and verified",
+            Self::ResetKeys => "The tag is as from the factory, and verified",
             Self::ClearPassword => "The password is cleared",
         }
     }
@@ -60,6 +68,6 @@ impl OrderKind {
     }
 
     pub(super) fn changes_password(self) -> bool {
-        matches!(self, Self::SetPassword | Self::ClearPassword)
+        matches!(self, Self::SetPassword | Self::ClearPassword | Self::SetKeys | Self::ResetKeys)
     }
 }

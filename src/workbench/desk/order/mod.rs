@@ -25,6 +25,7 @@ use crate::reader::worker::{Reading, Request, Task};
 use crate::tag::Image;
 use crate::tag::plan::{Job, Refusal};
 use crate::workbench::backups::Backups;
+use crate::workbench::signing::KeyFile;
 use crate::workbench::write::{Order, Shown};
 
 #[derive(Clone, Debug)]
@@ -75,7 +76,7 @@ pub(crate) struct OrderSheet {
 impl OrderSheet {
     fn new(kind: OrderKind, content: Content, tag: Option<Image>) -> Self {
         Self {
-            terms: Terms { kind, content, tag, chosen: vec![Choice::StopMirror] },
+            terms: Terms { kind, content, tag, chosen: vec![Choice::StopMirror], new_keys: None },
             stage: Stage::Planning,
             reading: None,
             prospect: Prospect::Hindered(Hindrance::NoTag { wanted: None }),
@@ -109,6 +110,17 @@ impl OrderSheet {
 
     pub fn kind(&self) -> OrderKind {
         self.terms.kind
+    }
+
+    pub fn new_keys(&self) -> Option<&KeyFile> {
+        self.terms.new_keys.as_ref()
+    }
+
+    pub(super) fn take_new_keys(&mut self, file: KeyFile, shelf: &Shelf) {
+        if !self.is_under_way() {
+            self.terms.new_keys = Some(file);
+            self.propose(shelf);
+        }
     }
 
     pub fn is_under_way(&self) -> bool {
@@ -151,7 +163,10 @@ impl OrderSheet {
 
     /// Whether the proposal needs a password or keys that are not known yet.
     pub fn asks_for_secret(&self, keyring: &Keyring) -> bool {
-        let lacks_key = matches!(self.failure(), Some(Failure::Refused(Refusal::KeyNeeded(_))));
+        let lacks_key = matches!(
+            self.failure(),
+            Some(Failure::Refused(Refusal::KeyNeeded(_) | Refusal::AesKeyNeeded(_)) | Failure::WrongKey(_))
+        );
         self.proposal()
             .is_some_and(|proposal| lacks_key || (proposal.outline.needs_password && !keyring.knows_password()))
     }
@@ -238,6 +253,9 @@ impl OrderSheet {
         if self.kind().changes_password() {
             // The old one would now count as a wrong one.
             keyring.forget_password();
+        }
+        if let Some(file) = self.new_keys() {
+            keyring.hold(file.clone(), outbox);
         }
         let is_on_own_tag = self.kind() == OrderKind::Write && !proposal.is_for_other_tag && self.terms.is_whole();
         if let Some(draft) = self.terms.content.stamp.filter(|_| is_on_own_tag) {

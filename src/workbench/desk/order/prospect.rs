@@ -6,7 +6,7 @@ use std::sync::Arc;
 use crate::field::Ranges;
 use crate::reader::Failure;
 use crate::reader::worker::Reading;
-use crate::tag::plan::{Consent, Job, Refusal};
+use crate::tag::plan::{Consent, Job, KeyChange, Refusal};
 use crate::workbench::desk::shelf::TabId;
 use crate::workbench::write::Outline;
 
@@ -30,7 +30,7 @@ pub(crate) struct Proposal {
 
 impl Proposal {
     pub fn changes_message(&self) -> bool {
-        matches!(self.job, Job::Write(..) | Job::Raw(_) | Job::Restore(_))
+        matches!(self.job, Job::Write(..) | Job::Raw(_) | Job::Restore(_) | Job::ChangeKeys(KeyChange::Reset { .. }))
     }
 
     pub fn is_permanent(&self) -> bool {
@@ -76,6 +76,7 @@ impl fmt::Display for Agreement {
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) enum Hindrance {
     NoMessage,
+    NoKeyFile,
     /// `wanted` is the tag that the order waits for, if any other will not do.
     NoTag {
         wanted: Option<String>,
@@ -98,7 +99,7 @@ pub(crate) enum Remedy {
 impl Hindrance {
     /// Whether the order only waits for the right tag, and nothing is wrong.
     pub fn is_waiting(&self) -> bool {
-        matches!(self, Self::NoTag { .. } | Self::SourceOfCopy)
+        matches!(self, Self::NoTag { .. } | Self::SourceOfCopy | Self::NoKeyFile)
     }
 
     pub fn remedy(&self) -> Option<Remedy> {
@@ -115,6 +116,7 @@ impl fmt::Display for Hindrance {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
             Self::NoMessage => out.write_str("There is no whole message to write. Repair it, or add a record."),
+            Self::NoKeyFile => out.write_str("The keys come from a file, so that they are on disk before any tag has them. One file serves any number of tags."),
             Self::NoTag { wanted: None } => {
                 out.write_str("Put a tag on the reader. Its plan shows here before anything is written.")
             }

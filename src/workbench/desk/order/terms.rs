@@ -7,11 +7,12 @@ use super::kind::OrderKind;
 use super::prospect::{Agreement, Hindrance, Proposal, Prospect};
 use crate::field::text;
 use crate::reader::worker::Reading;
-use crate::tag::plan::{Job, Password, Plan, WriteOptions};
+use crate::tag::plan::{Job, KeyChange, Password, Plan, WriteOptions};
 use crate::tag::{Analysis, Image};
 use crate::workbench::desk::identity::is_same_tag;
 use crate::workbench::desk::shelf::{Shelf, Tab};
 use crate::workbench::document::Document;
+use crate::workbench::signing::KeyFile;
 use crate::workbench::write::{Outline, changed_since};
 
 /// Until one is typed, any password shows the same plan.
@@ -43,6 +44,8 @@ pub(super) struct Terms {
     /// The tag that the order was opened for. With none at hand, that is the first to come.
     pub tag: Option<Image>,
     pub chosen: Vec<Choice>,
+    /// The keys that the tag is to get.
+    pub new_keys: Option<KeyFile>,
 }
 
 impl Terms {
@@ -80,6 +83,8 @@ impl Terms {
                 guards_reads: self.chosen.contains(&Choice::GuardReads),
             },
             OrderKind::ClearPassword => Job::ClearPassword,
+            OrderKind::SetKeys => Job::ChangeKeys(self.new_keys.as_ref()?.setting()),
+            OrderKind::ResetKeys => Job::ChangeKeys(KeyChange::Reset { named: Vec::new() }),
         })
     }
 
@@ -110,7 +115,8 @@ impl Terms {
     }
 
     fn propose(&self, reading: Option<&Arc<Reading>>, shelf: &Shelf) -> Result<Proposal, Hindrance> {
-        let job = self.job().ok_or(Hindrance::NoMessage)?;
+        let lacking = if self.kind == OrderKind::SetKeys { Hindrance::NoKeyFile } else { Hindrance::NoMessage };
+        let job = self.job().ok_or(lacking)?;
         let wanted = if self.is_for_any_tag() { None } else { self.tag.as_ref().map(Image::title) };
         let Some(reading) = reading else { return Err(Hindrance::NoTag { wanted }) };
         let image = &reading.image;
