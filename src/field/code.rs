@@ -74,6 +74,11 @@ codes! {
     PosterUriCount "poster-uri-count" Warning,
     PosterDuplicate "poster-duplicate" Warning,
     PayloadMalformed "payload-malformed" Warning,
+    PayloadKeyMissing "payload-key-missing" Warning,
+    PayloadValue "payload-value" Warning,
+    PayloadRegions "payload-regions" Warning,
+    PayloadSignature "payload-signature" Warning,
+    Gs1Malformed "gs1-malformed" Warning,
     AppPackage "app-package" Warning,
     WifiDropped "wifi-dropped" Warning,
     HandoverCarrierMissing "handover-carrier-missing" Warning,
@@ -134,6 +139,7 @@ impl Code {
                 | Self::UriDead
         );
         is_about_link
+            || matches!(self, Self::PayloadKeyMissing | Self::PayloadValue | Self::PayloadRegions)
             || matches!(self, Self::WifiDropped | Self::AppPackage | Self::PayloadMalformed | Self::MediaTypeMismatch)
     }
 

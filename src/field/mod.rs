@@ -59,6 +59,8 @@ pub struct Field {
     pub(crate) role: Role,
     /// A key or a password, which views hide until asked.
     pub(crate) secret: bool,
+    /// The colour that it stands for, as red, green and blue.
+    pub(crate) swatch: Option<[u8; 3]>,
     pub(crate) children: Vec<Field>,
 }
 
@@ -96,6 +98,7 @@ impl Field {
             mask: None,
             role,
             secret: false,
+            swatch: None,
             children: Vec::new(),
         }
     }
@@ -194,7 +197,7 @@ pub(crate) fn walk<'a>(fields: &'a [Field], visit: &mut impl FnMut(&'a Field, us
 
 /// Sets `mark` inside the leaf that holds its bytes, with what is left of the leaf on either side of it.
 pub(crate) fn mark(fields: &mut Vec<Field>, mark: Field, describe: &impl Fn(&Ranges) -> String) {
-    const REST: &str = "Fixed text";
+    const REST: &str = "Other text";
     let holds_mark = |field: &Field| field.mask.is_none() && mark.ranges.without(&field.ranges).is_empty();
     let Some(index) = fields.iter().position(holds_mark) else { return };
     let holder = &mut fields[index];

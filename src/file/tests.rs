@@ -4,6 +4,7 @@ use super::table::{Choices, Table};
 use super::{FileError, Format, Loaded, disk, export, load};
 use crate::field::text;
 use crate::instruments::invariants;
+use crate::ndef::form::{Content, Forms};
 use crate::ndef::tests::{bytes, link, seeded, specimens};
 use crate::tag::chip::CHIPS;
 use crate::tag::tests::{altered, holding, patched};
@@ -68,6 +69,8 @@ fn a_design_gives_back_its_message_byte_for_byte() {
         Vec::new(),
         bytes("D1 01 09 'U' 05"),
         bytes("C1 01 00000002 'U' 05 '1'"),
+        Forms::of(["OpenPrintTag", "OpenSpool"].map(|kind| Content::blank(kind).unwrap())).encode(),
+        link("https://me:hunter@a.io"),
     ]) {
         let file =
             export(&Image::message(message.clone()), Chip::named("NTAG216"), Format::Design, None, None).unwrap();

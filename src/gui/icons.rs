@@ -41,7 +41,8 @@ pub(super) fn paint_severity(painter: &Painter, palette: &Palette, severity: Sev
 /// By the name that New and Add give it.
 pub(super) fn of_record(kind: &str) -> Icon {
     match kind {
-        "Link" => Icon::Link,
+        "OpenSpool" | "OpenPrintTag" => Icon::Spool,
+        "Link" | "Link with a secret" => Icon::Link,
         "Signed link" => Icon::ShieldCheck,
         "Text" => Icon::Type,
         "Contact" => Icon::Contact,

@@ -68,6 +68,11 @@ const DARK: Palette = Palette {
     tints: [rgb(0x3a3260), rgb(0x343b48), rgb(0x572d47), rgb(0x1e436e), rgb(0x163b3a)],
 };
 
+#[expect(clippy::disallowed_methods, reason = "a colour that a tag names is the same in each theme")]
+pub(super) fn swatch([red, green, blue]: [u8; 3]) -> Color32 {
+    Color32::from_rgb(red, green, blue)
+}
+
 pub(super) const ROW_HEIGHT: f32 = 20.0;
 
 pub(super) fn mono() -> FontId {

@@ -50,6 +50,12 @@ pub(super) fn explained(response: Response, tooltip: impl FnOnce(&mut Ui)) -> Re
     if response.hovered() { response.on_hover_ui(tooltip) } else { response }
 }
 
+pub(super) fn swatch(ui: &Ui, centre: egui::Pos2, colour: [u8; 3]) {
+    let edge = Stroke::new(1.0, Palette::of(ui).faint);
+    let rect = Rect::from_center_size(centre, vec2(22.0, 13.0));
+    ui.painter().rect(rect, 3, theme::swatch(colour), edge, egui::StrokeKind::Inside);
+}
+
 pub(super) fn title(ui: &mut Ui, title: &str) {
     ui.label(RichText::new(title).font(theme::strong(13.0)));
 }

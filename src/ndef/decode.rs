@@ -6,7 +6,7 @@ use smallvec::SmallVec;
 
 use super::bounds::{self, Sequel};
 use super::frame::{CHUNKED, END, Frame};
-use super::{Record, Salvage, Tnf, rules, types};
+use super::{Record, Salvage, Tnf, rules, secret, types};
 use crate::field::{Code, Field, Finding, Findings, Fix, Gathered, Ranges, Role, View, text};
 
 const MOST_RECORDS: usize = 10_000;
@@ -196,13 +196,19 @@ impl Decoder<'_> {
         let record =
             Record { tnf: head.tnf(), kind: head.kind.to_vec(), id: head.id.to_vec(), payload: payload.to_vec() };
         rules::check_record(chunks, &record, self);
-        let decoded = if head.has_header() {
+        let mut decoded = if head.has_header() {
             types::decode(&record, payload, self)
         } else {
             types::Payload::new("Record", "cut short".into(), Vec::new())
         };
 
         let mut children = if chunks.len() == 1 { head.header_fields() } else { chunk_fields(chunks) };
+        if decoded.inner.is_none() {
+            secret::conceal(&record, payload, &mut decoded.fields, &mut decoded.summary);
+        }
+        if record.tnf == Tnf::AbsoluteUri {
+            secret::conceal(&record, head.kind, &mut children, &mut decoded.summary);
+        }
         if !payload.is_empty() {
             let payload_field = payload.field("Payload", decoded.type_name, Role::Payload);
             children.push(payload_field.with(decoded.fields));
@@ -210,6 +216,7 @@ impl Decoder<'_> {
         let number = self.path.last().map_or(1, |index| index + 1);
         let value = if decoded.summary.is_empty() { decoded.type_name.to_owned() } else { decoded.summary.clone() };
         let field = whole.field(format!("Record {number}"), value, Role::Payload).with(children);
+        let field = Field { swatch: decoded.swatch, ..field };
         let left_no_trace = self.findings.0.len() == findings_before && self.items_left == items_before;
         let entry = Entry {
             stands_alone: left_no_trace && self.items_left > 0 && decoded.inner.is_none(),

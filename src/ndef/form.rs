@@ -16,11 +16,14 @@ use super::frame::LONGEST_NAME;
 use super::types::app::App;
 use super::types::bluetooth::Bluetooth;
 use super::types::generic::{External, Mime, Raw};
+use super::types::makers::open_print_tag::OpenPrintTag;
+use super::types::makers::open_spool::OpenSpool;
+use super::types::makers::provisioning::Provisioning;
 use super::types::poster::{Action, Poster, TargetSize, TargetType};
 use super::types::scheme::{Email, Location, Phone, Sms};
 use super::types::signed_link::SignedLink;
 use super::types::text::Text;
-use super::types::uri::{self, Uri};
+use super::types::uri::{self, SecretLink, Uri};
 use super::types::vcard::Contact;
 use super::types::wifi::Wifi;
 use super::{Pieces, Record, media_type, message};
@@ -89,6 +92,7 @@ contents! {
     Email "E-mail",
     Location "Location",
     SignedLink "Signed link",
+    SecretLink "Link with a secret",
     Uri "Link",
     Text "Text",
     Poster "Smart Poster",
@@ -99,6 +103,9 @@ contents! {
     Contact "Contact",
     Bluetooth "Bluetooth",
     App "Android app",
+    OpenSpool "OpenSpool",
+    OpenPrintTag "OpenPrintTag",
+    Provisioning "Android provisioning",
     Mime "File",
     External "App data",
     Raw "Raw record",
@@ -122,6 +129,8 @@ impl Content {
             Self::Poster(Poster::default()),
             Self::Mime(Mime { media_type: "text/plain".into(), data: Data::default() }),
             Self::External(External::default()),
+            Self::OpenSpool(OpenSpool::default()),
+            Self::OpenPrintTag(OpenPrintTag::default()),
             Self::Raw(Raw::default()),
         ];
         blanks.into_iter().map(|blank| (blank.name(), blank)).collect()
@@ -172,6 +181,16 @@ struct Origin {
     encoded: Vec<u8>,
 }
 
+impl Origin {
+    /// Printers write into an OpenPrintTag by block, so its header must keep its length even where a shorter would do.
+    fn with_payload_of(&self, content: &Content) -> Option<Vec<u8>> {
+        let Content::OpenPrintTag(form) = content else { return None };
+        let (old, new) = (self.content.record().payload, form.record().payload);
+        let header = self.encoded.strip_suffix(&old[..]).filter(|_| old.len() == new.len())?;
+        Some([header, &new].concat())
+    }
+}
+
 impl Form {
     pub fn new(content: Content) -> Self {
         Self { content, id: String::new(), origin: None }
@@ -190,6 +209,9 @@ impl Form {
             Some(origin) if String::from_utf8_lossy(&origin.id) == self.id => {
                 if origin.content == self.content {
                     return origin.encoded.clone();
+                }
+                if let Some(in_place) = origin.with_payload_of(&self.content) {
+                    return in_place;
                 }
                 origin.id.clone()
             }

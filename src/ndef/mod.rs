@@ -11,6 +11,7 @@ pub(crate) mod placeholder;
 mod record;
 mod rules;
 mod salvage;
+pub(crate) mod secret;
 pub(crate) mod template;
 #[cfg(test)]
 pub(crate) mod tests;

@@ -1,7 +1,7 @@
 //! What a tap does with no app open. It follows Apple's documentation and Android's source; no phone was tried.
 
 use super::types::{app, bluetooth, handover, poster, text as text_record, uri, vcard, wifi};
-use super::{Entry, Message, Record, Tnf};
+use super::{Entry, Message, Record, Tnf, secret};
 use crate::field::{Code, Severity, text};
 
 const IPHONE_SCHEMES: [&str; 8] = ["http", "https", "mailto", "sms", "tel", "facetime", "facetime-audio", "x-hm"];
@@ -93,7 +93,7 @@ impl Preview {
 }
 
 fn shown(address: &str) -> String {
-    text::preview(&text::shorten(address, MOST_CHARS_SHOWN))
+    text::preview(&text::shorten(&secret::masked(address), MOST_CHARS_SHOWN))
 }
 
 fn records(message: &Message) -> impl Iterator<Item = &Record> {
@@ -252,6 +252,7 @@ fn dispatch_address(record: &Record) -> Result<Line, &'static str> {
         return Ok(line);
     }
     let text = match scheme.to_ascii_lowercase().as_str() {
+        "mt" => return Ok(Line::new(Reaction::NeedsApp, "Passes the code to a Matter app, which sets the device up.")),
         "http" | "https" => format!("Opens {} (Android 17 is reported to ask first)", shown(&address)),
         _ => format!("Passes {} to an app that has registered for it.", shown(&address)),
     };

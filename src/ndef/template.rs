@@ -9,10 +9,11 @@ use pattern::{Escape, Pattern};
 
 use super::form::Editable;
 use super::types::bluetooth::Bluetooth;
+use super::types::makers::open_print_tag::OpenPrintTag;
 use super::types::text::Text;
 use super::types::wifi::Wifi;
 use super::types::{json, poster, uri, vcard};
-use super::{Pieces, Record, Tnf, message};
+use super::{Pieces, Record, Tnf, message, placeholder};
 use crate::field::text;
 
 const DEEPEST_POSTER: usize = 16;
@@ -65,6 +66,10 @@ enum Body {
         form: Bluetooth,
         name: Pattern,
     },
+    OpenPrintTag {
+        form: OpenPrintTag,
+        texts: Vec<Pattern>,
+    },
     Poster(Parts),
     Payload(Pattern),
 }
@@ -98,6 +103,12 @@ impl Body {
             let name = Pattern::new(&form.name, Escape::None, names);
             return Some(Self::Bluetooth { form, name });
         }
+        if let Some(form) = OpenPrintTag::read(record) {
+            // Its numbers hold braces by chance.
+            form.texts().iter().find(|text| placeholder::any(text))?;
+            let texts = form.texts().iter().map(|text| Pattern::new(text, Escape::None, names)).collect();
+            return Some(Self::OpenPrintTag { form, texts });
+        }
         let payload = text::as_text(&record.payload)?;
         let escape = payload_escape(record, payload)?;
         Some(Self::Payload(Pattern::new(payload, escape, names)))
@@ -116,6 +127,9 @@ impl Body {
                 form.with(ssid.fill(values, rules), key.fill(values, rules)).record().payload
             }
             Self::Bluetooth { form, name } => form.with_name(name.fill(values, rules)).record().payload,
+            Self::OpenPrintTag { form, texts } => {
+                form.with_texts(texts.iter().map(|text| text.fill(values, rules)).collect()).record().payload
+            }
             Self::Poster(parts) => parts.fill(values, rules),
             Self::Payload(pattern) => pattern.fill(values, rules).into_bytes(),
         };

@@ -6,6 +6,7 @@ use super::phone::{Obstacles, Preview};
 use super::placeholder::Mirror;
 use super::template::{self, Rules, Template, Value};
 use super::types::generic::{External, Mime};
+use super::types::makers::tests::{json, print_tag};
 use super::types::poster::{Action, Poster, TargetSize};
 use super::types::scheme::{Email, Location, Phone, Sms};
 use super::types::text::{Encoding, Text};
@@ -75,7 +76,7 @@ pub(crate) fn specimens() -> Vec<Specimen> {
         ("device", well_known("Di", "00 04 'Acme' 01 02 'X1'")),
         ("signature", well_known("Sig", "20 0B 02 00 02 AB CD 81 00 01 EE 00 03 'a:b'")),
         ("json", media("application/json", "'{\"kind\": \"PLA\", \"heat\": [190, 220]}'")),
-        ("cbor", media("application/vnd.openprinttag", "A2 01 63 'PLA' 02 9F 18 BE 20 FF 00 00 00 F5")),
+        ("cbor", media("application/cbor-seq", "A2 01 63 'PLA' 02 9F 18 BE 20 FF 00 00 00 F5")),
         ("picture", media("image/png", "89 'PNG' 0D 0A 1A 0A 00")),
         ("unknown", bytes("98 00 00 00 55 00 02 00 FF")),
     ]
@@ -232,10 +233,20 @@ fn payload_faults() -> Vec<Fault> {
 /// Faults whose messages are too long to write out.
 fn built_faults() -> Vec<Fault> {
     let nested = (0..17).fold(link("https://a.io"), |inner, _| Record::new(Tnf::WellKnown, "Sp", inner).encode());
+    let spool = r#""type":"PLA","color_hex":"FF8000","min_temp":"200"}"#;
     let many_items = Record::new(Tnf::Media, "application/cbor", vec![1; 50_001]).encode();
     vec![
         (Code::NestedTooDeep, nested, 85, None),
         (Code::TooManyRecords, join(vec![bytes("15 00 00"); 10_001]), 30_000, None),
+        (
+            Code::PayloadKeyMissing,
+            json(&format!("{{{spool}")),
+            19,
+            Some(json(&format!("{{\"protocol\":\"openspool\",{spool}"))),
+        ),
+        (Code::PayloadValue, print_tag("A0 A2 08 00 13 41 00"), 35, None),
+        (Code::PayloadRegions, print_tag("A1 02 09 A1 08 00"), 31, None),
+        (Code::Gs1Malformed, link("https://a.io/01/04006381333932"), 13, None),
         (Code::WifiDropped, wifi("open sesame", Security::Open), 48, None),
         (Code::PayloadNotExpanded, many_items, 50_021, None),
     ]

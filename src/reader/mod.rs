@@ -40,5 +40,5 @@ pub(crate) use probe::{OwnCommands, Tally, Waking};
 pub(crate) use replay::Replay;
 pub(crate) use session::{Scope, Session};
 pub(crate) use station::{Placement, Station};
-pub(crate) use trace::{Ending, Exchange};
+pub(crate) use trace::{Ending, Exchange, MASK};
 pub(crate) use transport::{Backend, Wake};

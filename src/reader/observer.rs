@@ -55,6 +55,9 @@ pub(crate) trait Observer {
     /// More of the tag has been read.
     fn partial(&mut self, _image: &Image) {}
 
+    /// A job is to turn the one into the other.
+    fn planned(&mut self, _before: &Image, _after: &Image) {}
+
     fn progress(&mut self, _done: usize, _total: usize) {}
 
     fn is_cancelled(&self) -> bool {

@@ -170,7 +170,9 @@ impl<'a> Session<'a> {
         };
         self.note_asked(Asked::of(job));
         self.read(scope)?;
-        Ok(Plan::new(&self.image, job)?)
+        let plan = Plan::new(&self.image, job);
+        self.link.observer().planned(&self.image, plan.as_ref().map_or(&self.image, |plan| &plan.target));
+        Ok(plan?)
     }
 
     /// Proves the password or the keys that the plan needs, without writing.

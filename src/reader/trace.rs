@@ -25,7 +25,7 @@ pub(super) enum Secret {
 }
 
 /// Stands for a byte of a secret.
-pub(super) const MASK: &str = "**";
+pub(crate) const MASK: &str = "**";
 
 impl Secret {
     fn in_sent(self, sent: &[u8]) -> Ranges {

@@ -88,6 +88,10 @@ impl Observer for Recorder<'_> {
         self.observer.partial(image);
     }
 
+    fn planned(&mut self, before: &Image, after: &Image) {
+        self.observer.planned(before, after);
+    }
+
     fn progress(&mut self, done: usize, total: usize) {
         self.observer.progress(done, total);
     }

@@ -7,7 +7,7 @@ use super::{Image, Slot};
 use crate::field::{self, Code, Field, Finding, Gathered, Ranges, Severity};
 use crate::ndef::phone::Preview;
 use crate::ndef::types::wifi;
-use crate::ndef::{Entry, Message, Salvage};
+use crate::ndef::{Entry, Message, Salvage, secret};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) enum State {
@@ -101,6 +101,8 @@ pub(crate) struct Analysis {
     pub message: Option<Vec<u8>>,
     pub records: Message,
     pub phones: Preview,
+    /// In a line, what the tag holds in a maker's own format in place of a message.
+    pub vendor_data: Option<String>,
     /// Where a message can go.
     pub slot: Option<Slot>,
     /// The largest message, where that is known.
@@ -169,7 +171,7 @@ impl Analysis {
         self.guards.iter().filter(|guarded| guarded.guard == guard).map(|guarded| guarded.range.clone()).collect()
     }
 
-    /// Every byte that is or may be a key or a password: those in the tree, a Wi-Fi key among leftovers, and those
+    /// Every byte that is or may be a key or a password: those in the tree, one among leftovers, and those
     /// that the family suspects.
     pub fn secrets(&self, image: &Image) -> Ranges {
         self.secrets_in(image, &(0..image.memory.len()).into())
@@ -181,7 +183,8 @@ impl Analysis {
         let data = Ranges::from(0..image.memory.len()).without(&guarded).without(&self.message_place);
         let gathered = Gathered::from_memory(image.memory.zero_filled(), &data);
         let bytes = gathered.view();
-        let stray: Vec<_> = wifi::stray_keys(&bytes).map(|key| bytes.slice(key).ranges()).collect();
+        let stray: Vec<_> =
+            wifi::stray_keys(&bytes).chain(secret::find(&bytes)).map(|key| bytes.slice(key).ranges()).collect();
         let suspected = image.layout.family().possible_secrets(image, &guarded);
         let declared = field::secret_ranges(&self.tree, wanted);
         Ranges::union(stray.iter().chain([&declared, &suspected]))
@@ -192,7 +195,7 @@ impl Analysis {
         const MOST_LINES: usize = 12;
         let entries = &self.records.entries;
         if entries.is_empty() {
-            return vec![format!("({})", self.state.name())];
+            return vec![self.vendor_data.clone().unwrap_or_else(|| format!("({})", self.state.name()))];
         }
         let mut lines: Vec<_> = entries.iter().take(MOST_LINES).map(summary_line).collect();
         if entries.len() > MOST_LINES {

@@ -17,6 +17,7 @@ mod slot;
 mod survey;
 #[cfg(test)]
 pub(crate) mod tests;
+mod tiger;
 mod tlv;
 pub(crate) mod verdict;
 

@@ -26,6 +26,15 @@ const SECP224R1: Curve = Curve {
     ],
 };
 
+const P256: Curve = Curve {
+    prime: "FFFFFFFF00000001000000000000000000000000FFFFFFFFFFFFFFFFFFFFFFFF",
+    order: "FFFFFFFF00000000FFFFFFFFFFFFFFFFBCE6FAADA7179E84F3B9CAC2FC632551",
+    generator: [
+        "6B17D1F2E12C4247F8BCE6E563A440F277037D812DEB33A0F4A13945D898C296",
+        "4FE342E2FE1A7F9B8EE7EB4A7C0F9E162BCE33576B315ECECBB6406837BF51F5",
+    ],
+};
+
 /// Public keys, and how the UID is laid out under the signatures that they check.
 pub(crate) struct Signer {
     curve: &'static Curve,
@@ -58,6 +67,15 @@ pub(super) const NTAG424: Signer = Signer {
             "A252ED45A865E3B093A3D0DCE5BE29E92F1392CE7DE321E3E5C52B3A",
         ],
     ],
+    is_uid_reversed: false,
+};
+
+pub(super) const TIGERTAG: Signer = Signer {
+    curve: &P256,
+    keys: &[[
+        "C2D5FC25160CA005D36E453B117258297EE0E0C7F4677594BAE1B395FCA21224",
+        "B952C7974FA975B7565B320CEC8392150344C1EFEFF0E9EC939609F3FC75CE37",
+    ]],
     is_uid_reversed: false,
 };
 

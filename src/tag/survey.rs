@@ -108,8 +108,9 @@ impl<'a> Survey<'a> {
         let bytes = self.gather(&known);
         let used = bytes.view().iter().rposition(|byte| *byte != 0).map_or(0, |last| last + 1);
         let sized = |label, ranges: Ranges, role| Field::new(label, text::count(ranges.len(), "byte"), ranges, role);
+        let data = bytes.view().slice(0..used);
         let fields = [
-            bytes.view().slice(0..used).data_field(label, Role::Unused),
+            data.data_field(label, Role::Unused).secret_if(!ndef::secret::find(&data).is_empty()),
             sized("Free", known.skip(used), Role::Unused),
             sized("Not read", unread, Role::Unknown),
         ];

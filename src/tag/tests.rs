@@ -229,6 +229,7 @@ fn faults() -> Vec<Fault> {
         (Code::ReadProtected, altered("NTAG213", 167, "04 80"), 167, false),
         (Code::WriteProtected, altered("NTAG213", 167, "04"), 167, false),
         (Code::MirrorActive, altered("NTAG213", 164, "54 00 0A"), 41, false),
+        (Code::PayloadSignature, patched(super::tiger::tests::spool(), 23, "00"), 96, false),
         (Code::FactoryKeys, tapped(), 73, false),
         (Code::TapMacWrong, wrongly_signed(), 73, false),
         (Code::ReadOnly, altered("NTAG215", 15, "0F"), 15, false),

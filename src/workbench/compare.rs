@@ -7,7 +7,7 @@ use super::contrast;
 use super::report::hex_row;
 use crate::field::{self, Field, Ranges, Role, Secrets, text};
 use crate::file::Loaded;
-use crate::ndef::Entry;
+use crate::ndef::{Entry, secret};
 use crate::tag::{Analysis, Fact, Image};
 
 const MOST_LINES: usize = 2000;
@@ -54,7 +54,7 @@ impl Comparison {
             let before = Analysis::of(old);
             let after = Analysis::of(new);
             walk.lists("", &records(&before.tree), &records(&after.tree));
-            spell_out(&mut walk.found, &before.records.entries, &after.records.entries);
+            spell_out(&mut walk.found, &before.records.entries, &after.records.entries, secrets);
             if old.layout == new.layout {
                 walk.lists("", &container(&before.tree), &container(&after.tree));
                 rows = differing_rows(&Side::new(old, &before, secrets), &Side::new(new, &after, secrets), &differing);
@@ -82,8 +82,11 @@ impl Comparison {
 }
 
 /// A field shows only the start of a long link or text, and the difference may lie beyond that.
-fn spell_out(found: &mut Vec<Difference>, before: &[Entry], after: &[Entry]) {
-    let whole = |entry: &Entry| entry.record.uri().or_else(|| entry.record.text());
+fn spell_out(found: &mut Vec<Difference>, before: &[Entry], after: &[Entry], secrets: Secrets) {
+    let whole = |entry: &Entry| {
+        let value = entry.record.uri().or_else(|| entry.record.text())?;
+        Some(if secrets == Secrets::Hidden { secret::masked(&value).into_owned() } else { value })
+    };
     for (index, (old, new)) in before.iter().zip(after).enumerate().take(MOST_LINES) {
         let (Some(old_value), Some(new_value)) = (whole(old), whole(new)) else { continue };
         if old_value == new_value {

@@ -14,6 +14,8 @@ pub(crate) mod input;
 #[cfg(feature = "gui")]
 pub(crate) mod picture;
 pub(crate) mod report;
+#[cfg(test)]
+mod secrets_tests;
 pub(crate) mod self_test;
 pub(crate) mod settings;
 pub(crate) mod signing;

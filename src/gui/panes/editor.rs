@@ -12,7 +12,7 @@ use crate::gui::theme::Palette;
 use crate::gui::widgets::{self, bar};
 use crate::gui::wishes::Wishes;
 use crate::ndef::form::{Content, Form};
-use crate::tag::State as TagState;
+use crate::tag::{Analysis, State as TagState};
 use crate::workbench::desk::Action;
 use crate::workbench::document::{Edit, Rearrangement};
 
@@ -79,7 +79,7 @@ pub(super) fn cards(
 ) {
     let count = page.document.forms().records.len();
     if count == 0 {
-        widgets::remark(ui, why_empty(page.analysis().state));
+        widgets::remark(ui, why_empty(page.analysis()));
     }
     state.heights.resize(count, GUESSED_HEIGHT);
     let selected = selected_record(page, selection);
@@ -127,8 +127,9 @@ pub(super) fn cards(
     }
 }
 
-fn why_empty(state: TagState) -> &'static str {
-    match state {
+fn why_empty(analysis: &Analysis) -> &'static str {
+    match analysis.state {
+        _ if analysis.vendor_data.is_some() => "This tag holds its maker's own format. Adding a record replaces it.",
         TagState::Unread => "The message was not fully read, so it cannot be edited. Adding a record replaces it.",
         TagState::NoMessage | TagState::NotFormatted => {
             "There is no message here. Look at the findings, or add a record to start one."

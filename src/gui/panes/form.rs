@@ -161,7 +161,7 @@ impl<'p> Session<'p> {
 
     fn input(&mut self, ui: &mut Ui, input: Input<'_>) {
         let is_blank = input.is_blank();
-        let Input { label, control, problem, doubt, .. } = input;
+        let Input { label, control, problem, doubt, swatch, .. } = input;
         let palette = Palette::of(ui);
         if let Control::Parts(parts) = control {
             self.parts(ui, parts);
@@ -173,6 +173,9 @@ impl<'p> Session<'p> {
             let response = self.control(ui, id, &label, control).map(|response| response.labelled_by(label_id));
             if let Some(response) = &response {
                 self.track(&label, response);
+                if let Some(colour) = swatch {
+                    widgets::swatch(ui, response.rect.right_center() - egui::vec2(18.0, 0.0), colour);
+                }
             }
             // Red is for what has been filled in and left.
             let colour = match response {

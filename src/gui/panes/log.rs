@@ -2,6 +2,7 @@
 
 use eframe::egui::{self, Color32, Frame, Panel, Rect, RichText, TextEdit, Ui};
 
+use crate::field::Secrets;
 use crate::gui::icons::{self, Icon};
 use crate::gui::theme::{self, Palette, ROW_HEIGHT};
 use crate::gui::widgets::{self, nothing, paint_line};
@@ -32,28 +33,34 @@ pub(super) enum Source<'d> {
     Capture(&'d Log),
 }
 
-pub(super) fn buttons(ui: &mut Ui, source: Source<'_>, state: &mut State, wishes: &mut Wishes<'_>) {
+pub(super) fn buttons(ui: &mut Ui, source: Source<'_>, secrets: Secrets, state: &mut State, wishes: &mut Wishes<'_>) {
     if let Source::Reader(reader) = source {
-        reader_buttons(ui, reader, wishes);
+        reader_buttons(ui, reader, secrets, wishes);
     }
     let filter = TextEdit::singleline(&mut state.filter).hint_text("Filter: read, failed, retry");
     widgets::named_field(ui, "Filter the log", filter.desired_width((ui.available_width() - 12.0).clamp(0.0, 190.0)));
 }
 
-fn reader_buttons(ui: &mut Ui, reader: &ReaderState, wishes: &mut Wishes<'_>) {
+fn reader_buttons(ui: &mut Ui, reader: &ReaderState, secrets: Secrets, wishes: &mut Wishes<'_>) {
     wishes.action_button(ui, "Clear", Action::ClearLog);
     wishes.action_button(ui, "Save a capture", Action::SaveCapture);
     if ui.button("Copy").clicked() {
         let version = env!("CARGO_PKG_VERSION");
         let readers = reader.readers.names.join(", ");
         let mut lines = vec![format!("Tagscope {version} on {}; readers: {readers}", std::env::consts::OS)];
-        lines.extend(reader.log.numbers().filter_map(|number| reader.log.line(number)).map(ToString::to_string));
+        lines.extend(
+            reader.log.numbers().filter_map(|number| reader.log.line(number, secrets)).map(|line| line.to_string()),
+        );
         ui.ctx().copy_text(lines.join("\n"));
-        wishes.act(Action::Copied("Copied. The tag's keys and password are masked; its contents are not.".into()));
+        let what = match secrets {
+            Secrets::Hidden => "Copied. It holds what the tag holds, with keys and passwords masked.",
+            Secrets::Shown => "Copied. It holds what the tag holds, with the keys and passwords that are showing.",
+        };
+        wishes.act(Action::Copied(what.into()));
     }
 }
 
-pub(super) fn show(ui: &mut Ui, source: Source<'_>, state: &mut State, wishes: &mut Wishes<'_>) {
+pub(super) fn show(ui: &mut Ui, source: Source<'_>, secrets: Secrets, state: &mut State, wishes: &mut Wishes<'_>) {
     let frame = Frame::new().fill(Palette::of(ui).panel).inner_margin(egui::Margin::symmetric(8, 4));
     let log = match source {
         Source::Capture(log) => log,
@@ -63,9 +70,9 @@ pub(super) fn show(ui: &mut Ui, source: Source<'_>, state: &mut State, wishes: &
             &reader.log
         }
     };
-    if let Some(line) = state.selected.and_then(|number| log.line(number)) {
+    if let Some(line) = state.selected.and_then(|number| log.line(number, secrets)) {
         let panel = Panel::right("exchange").frame(frame).resizable(true).default_size(ui.available_width() * 0.4);
-        if panel.show(ui, |ui| detail(ui, line)).inner {
+        if panel.show(ui, |ui| detail(ui, &line)).inner {
             state.selected = None;
         }
     }
@@ -81,7 +88,7 @@ pub(super) fn show(ui: &mut Ui, source: Source<'_>, state: &mut State, wishes: &
     let area = egui::ScrollArea::vertical().id_salt("log").auto_shrink(false).stick_to_bottom(true);
     area.show_rows(ui, ROW_HEIGHT, numbers.len(), |ui, shown| {
         for &number in numbers.iter().take(shown.end).skip(shown.start) {
-            if log.line(number).is_some_and(|line| row(ui, line, state.selected == Some(number))) {
+            if log.line(number, secrets).is_some_and(|line| row(ui, &line, state.selected == Some(number))) {
                 state.selected = Some(number);
             }
         }

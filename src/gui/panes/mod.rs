@@ -229,7 +229,7 @@ impl Looks {
                     right_aligned(ui, |ui| match drawer {
                         Drawer::Findings => findings::buttons(ui, wishes),
                         Drawer::Changes => changes::choice(ui, &others, changes),
-                        Drawer::Log => log::buttons(ui, source, log, wishes),
+                        Drawer::Log => log::buttons(ui, source, desk.secrets, log, wishes),
                         Drawer::Paste => {}
                     });
                 });
@@ -237,7 +237,7 @@ impl Looks {
                 match drawer {
                     Drawer::Findings => findings::show(ui, page, selection, wishes),
                     Drawer::Changes => changes::show(ui, page, &others, selection, changes),
-                    Drawer::Log => log::show(ui, source, log, wishes),
+                    Drawer::Log => log::show(ui, source, desk.secrets, log, wishes),
                     Drawer::Paste => transcript::show(ui, page.document.transcript.as_deref()),
                 }
             }

@@ -17,12 +17,14 @@ pub(crate) struct Input<'a> {
     pub doubt: Option<&'static str>,
     /// Whether only a technician would change it.
     pub is_technical: bool,
+    /// The colour that the value stands for.
+    pub swatch: Option<[u8; 3]>,
     tidy: Option<fn(&str) -> String>,
 }
 
 impl<'a> Input<'a> {
     pub fn new(label: impl Into<Label>, control: Control<'a>) -> Self {
-        Self { label: label.into(), control, problem: None, doubt: None, is_technical: false, tidy: None }
+        Self { label: label.into(), control, problem: None, doubt: None, is_technical: false, swatch: None, tidy: None }
     }
 
     pub fn line(label: impl Into<Label>, value: &'a mut String, hint: &'static str) -> Self {
@@ -44,6 +46,10 @@ impl<'a> Input<'a> {
 
     pub fn technical(self) -> Self {
         Self { is_technical: true, ..self }
+    }
+
+    pub fn with_swatch(self, swatch: Option<[u8; 3]>) -> Self {
+        Self { swatch, ..self }
     }
 
     pub fn tidied_by(self, tidy: fn(&str) -> String) -> Self {

@@ -1,4 +1,4 @@
-//! CBOR payloads as a tree. Filament spools store several items in a row, with zeros between them.
+//! CBOR payloads as a tree. There may be several items in a row, with zeros between them.
 
 use ciborium_ll::Header;
 
@@ -12,8 +12,7 @@ const SIMPLE_VALUES: [(u8, &str); 3] = [(20, "false"), (21, "true"), (22, "null"
 
 pub(super) fn is_cbor(record: &Record) -> bool {
     record.media_type().is_some_and(|name| {
-        matches!(name.as_str(), "application/cbor" | "application/cbor-seq" | "application/vnd.openprinttag")
-            || name.ends_with("+cbor")
+        matches!(name.as_str(), "application/cbor" | "application/cbor-seq") || name.ends_with("+cbor")
     })
 }
 

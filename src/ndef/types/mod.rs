@@ -8,6 +8,7 @@ pub(crate) mod generic;
 pub(crate) mod handover;
 pub(crate) mod image;
 pub(crate) mod json;
+pub(crate) mod makers;
 mod parts;
 pub(crate) mod poster;
 pub(crate) mod scheme;
@@ -28,11 +29,12 @@ pub(super) struct Payload {
     pub summary: String,
     pub fields: Vec<Field>,
     pub inner: Option<Message>,
+    pub swatch: Option<[u8; 3]>,
 }
 
 impl Payload {
     pub fn new(type_name: &'static str, summary: String, fields: Vec<Field>) -> Self {
-        Self { type_name, summary, fields, inner: None }
+        Self { type_name, summary, fields, inner: None, swatch: None }
     }
 }
 
@@ -55,10 +57,19 @@ pub(super) fn decode(record: &Record, payload: View<'_>, decoder: &mut Decoder<'
         _ if vcard::is_vcard(record) => vcard::decode(payload, decoder),
         _ if wifi::is_wifi(record) => wifi::decode(record, payload, decoder),
         _ if bluetooth::is_pairing(record) => bluetooth::decode(record, payload, decoder),
-        _ if json::is_json(record) => json::decode(payload, decoder),
-        _ if cbor::is_cbor(record) => cbor::decode(payload, decoder),
-        _ if image::is_image(record) => image::decode(record, payload),
-        _ => generic::decode(record, payload),
+        _ => makers::decode(record, payload, decoder).unwrap_or_else(|| by_format(record, payload, decoder)),
+    }
+}
+
+fn by_format(record: &Record, payload: View<'_>, decoder: &mut Decoder<'_>) -> Payload {
+    if json::is_json(record) {
+        json::decode(payload, decoder)
+    } else if cbor::is_cbor(record) {
+        cbor::decode(payload, decoder)
+    } else if image::is_image(record) {
+        image::decode(record, payload)
+    } else {
+        generic::decode(record, payload)
     }
 }
 

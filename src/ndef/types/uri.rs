@@ -6,11 +6,12 @@ use std::borrow::Cow;
 
 use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, PercentEncode};
 
+use super::makers::{self, Link};
 use super::{Payload, text::check_utf8};
 use crate::field::{Code, Fix, Role, View, text};
-use crate::ndef::form::{Editable, Input, tidy};
+use crate::ndef::form::{Control, Editable, Input, tidy};
 use crate::ndef::placeholder::Mirror;
-use crate::ndef::{Decoder, Record, Tnf, placeholder};
+use crate::ndef::{Decoder, Record, Tnf, placeholder, secret};
 
 #[rustfmt::skip]
 pub(crate) const PREFIXES: [&str; 36] = [
@@ -127,9 +128,14 @@ pub(super) fn decode(payload: View<'_>, decoder: &mut Decoder<'_>) -> Payload {
         Some("") => "none",
         Some(prefix) => prefix,
     };
+    let summary = text::preview(&secret::masked(&address));
     let fields =
         vec![head.field("Prefix", meaning, Role::Type), rest.field("Address", text::preview(&tail), Role::Payload)];
-    Payload::new("URI", text::preview(&address), fields)
+    let mut decoded = Payload::new("URI", summary, fields);
+    if is_utf8 {
+        makers::explain_link(&Link { address: &address, tail: rest }, &mut decoded, decoder);
+    }
+    decoded
 }
 
 fn check_reserved(bytes: View<'_>, decoder: &mut Decoder<'_>) {
@@ -209,7 +215,7 @@ fn report_malformed(address: &str, problem: &str, bytes: View<'_>, decoder: &mut
 fn use_instead(meant: &str) -> String {
     const LONGEST: usize = 40;
     let site = url::Url::parse(meant).ok().and_then(|url| Some(format!("{}://{}", url.scheme(), url.host_str()?)));
-    format!("Use {}", text::visible(&text::shorten(site.as_deref().unwrap_or(meant), LONGEST)))
+    format!("Use {}", text::visible(&text::shorten(&secret::masked(site.as_deref().unwrap_or(meant)), LONGEST)))
 }
 
 /// The fix that gives the record in hand another address.
@@ -246,10 +252,29 @@ impl Editable for Uri {
     }
 }
 
+/// A link that came with a secret in it, which its form hides as a Wi-Fi key's does.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct SecretLink(String);
+
+impl Editable for SecretLink {
+    fn read(record: &Record) -> Option<Self> {
+        read(record).filter(|address| secret::masked(address) != *address).map(Self)
+    }
+
+    fn record(&self) -> Record {
+        record(&self.0)
+    }
+
+    fn inputs(&mut self) -> Vec<Input<'_>> {
+        let problem = typing_problem(&self.0);
+        vec![Input::new("Address", Control::Secret(&mut self.0)).checked(problem)]
+    }
+}
+
 /// What is wrong with an address in the form, slips of pasting first.
 pub(super) fn typing_problem(address: &str) -> Option<String> {
     if address.contains(text::is_hidden) {
-        return Some(format!("It holds invisible characters: {}", text::preview(address)));
+        return Some(format!("It holds invisible characters: {}", text::preview(&secret::masked(address))));
     }
     if let Some(misspelt) = placeholder::mirror_like(address).find(|braced| !Mirror::is_placeholder(braced)) {
         let known = Mirror::ALL.map(Mirror::placeholder).join(", ");

@@ -79,6 +79,10 @@ impl Observer for Herald {
         }
     }
 
+    fn planned(&mut self, before: &Image, after: &Image) {
+        (self.listener)(Event::Planned(Box::new([before.clone(), after.clone()])));
+    }
+
     fn progress(&mut self, done: usize, total: usize) {
         (self.listener)(Event::Progress { done, total });
     }

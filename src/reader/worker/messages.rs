@@ -126,6 +126,8 @@ pub(crate) enum Event {
     /// The task that is run on every tag has been run on one.
     Served(Result<(), Failure>),
     Tried(Result<(), Failure>),
+    /// A tag as a job found it, and as it is to leave it.
+    Planned(Box<[Image; 2]>),
     Exchange(Exchange),
     Visit(Arc<Visit>),
     Remark(Remark),

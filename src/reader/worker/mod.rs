@@ -60,7 +60,7 @@ impl Worker {
         let (outbox, events) = channel();
         let listener = move |event: Event| {
             // The log can wait for the next event that wakes the window.
-            let is_urgent = !matches!(event, Event::Exchange(_) | Event::Visit(_));
+            let is_urgent = !matches!(event, Event::Planned(_) | Event::Exchange(_) | Event::Visit(_));
             _ = outbox.send(event);
             if is_urgent {
                 wake();

@@ -9,7 +9,7 @@ use super::{
 use crate::field::{Code, Field, Finding, Fix, Ranges, Role, View, text};
 use crate::ndef;
 use crate::tag::survey::{Survey, group};
-use crate::tag::{Fact, Framing, Slot, State};
+use crate::tag::{Fact, Framing, Slot, State, tiger};
 
 /// The most letters after a message that are taken for its lost end.
 const MOST_LOST_BYTES: usize = 8;
@@ -162,6 +162,12 @@ impl Walk<'_, '_> {
 
     /// Deals with a byte that starts no known TLV.
     fn foreign(&mut self, header: &Header, bytes: View<'_>) -> Lead {
+        if let Some(field) = tiger::decode(self.survey, &self.rest) {
+            self.take(field.ranges.len());
+            self.fields.push(field);
+            self.survey.out.state = State::NoMessage;
+            return Lead::Stopped;
+        }
         if ndef::starts_like_message(&bytes) {
             self.unwrapped_records(bytes);
             return Lead::Stopped;

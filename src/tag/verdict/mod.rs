@@ -119,6 +119,9 @@ impl Verdict {
         if let Some(finding) = serious.find(|finding| finding.code != Code::MessageUnread) {
             return of_finding(analysis, finding);
         }
+        if let Some(data) = &analysis.vendor_data {
+            return Self::new(Grade::Works, format!("It is sound, and is for an app or a printer to read. {data}."));
+        }
         match analysis.state {
             State::Unread => of_unread(image, analysis, coverage),
             State::Blank => {
@@ -170,6 +173,7 @@ fn of_finding(analysis: &Analysis, finding: &Finding) -> Verdict {
     let phones = &analysis.phones;
     let (grade, outcome) = match (&phones.android.reaction, &phones.iphone.reaction) {
         _ if finding.code == Code::ReadProtected => (Grade::Protected, "Phones cannot read it"),
+        _ if finding.code == Code::PayloadSignature => (Grade::Doubtful, "It may be a copy"),
         _ if finding.code.is_beside_the_message() || analysis.state == State::Unread => {
             (if is_error { Grade::Faulty } else { Grade::Doubtful }, "Something is wrong with the tag")
         }

@@ -3,9 +3,12 @@
 use std::collections::VecDeque;
 use std::fmt;
 
+use super::veil::Veil;
+use crate::field::Secrets;
 use crate::file::capture::Capture;
 use crate::reader::visit::Call;
 use crate::reader::{Ending, Exchange};
+use crate::tag::Image;
 use crate::workbench::capture::{self, Tape};
 use crate::workbench::clock;
 
@@ -50,6 +53,7 @@ pub(crate) struct Log {
     /// The heading that the next exchange comes under, if a new one is due.
     due: Option<String>,
     last_heading: Option<usize>,
+    veil: Veil,
     /// The same jobs, whole, for a capture.
     pub tape: Tape,
 }
@@ -60,6 +64,9 @@ impl Log {
         for visit in capture::visits_in(capture) {
             let tag = visit.tag.as_ref().map_or_else(|| "No tag".into(), |tag| tag.title());
             log.push(LogLine::Heading { time: visit.time, text: format!("{tag} on {}", visit.reader) });
+            if let Some(tag) = &visit.tag {
+                log.hide_secrets_of(tag);
+            }
             for step in visit.steps {
                 if let Call::Transmit(exchange) = step.call {
                     log.add(exchange);
@@ -76,8 +83,15 @@ impl Log {
         self.dropped..self.dropped + self.lines.len()
     }
 
-    pub fn line(&self, number: usize) -> Option<&LogLine> {
-        self.lines.get(number.checked_sub(self.dropped)?)
+    pub fn line(&self, number: usize, secrets: Secrets) -> Option<LogLine> {
+        Some(match self.lines.get(number.checked_sub(self.dropped)?)? {
+            LogLine::Exchange(exchange) if secrets == Secrets::Hidden => LogLine::Exchange(self.veil.over(exchange)),
+            line => line.clone(),
+        })
+    }
+
+    pub(super) fn hide_secrets_of(&mut self, image: &Image) {
+        self.veil.learn(image);
     }
 
     /// The numbers of the exchanges that hold all of `filter`'s words, and of the headings and failures between them.
@@ -123,6 +137,7 @@ impl Log {
     pub(super) fn clear(&mut self) {
         self.dropped += self.lines.len();
         self.lines.clear();
+        self.veil = Veil::default();
         self.tape = Tape::default();
     }
 }

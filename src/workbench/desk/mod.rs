@@ -25,6 +25,7 @@ mod signing;
 mod tap_list;
 #[cfg(test)]
 mod tests;
+mod veil;
 
 use std::path::PathBuf;
 use std::sync::Arc;
@@ -504,7 +505,12 @@ impl Desk {
                     test.note_tried();
                 }
             }
-            Event::Reading | Event::Readers(_) | Event::Exchange(_) | Event::Visit(_) | Event::Remark(_) => {}
+            Event::Reading
+            | Event::Readers(_)
+            | Event::Planned(_)
+            | Event::Exchange(_)
+            | Event::Visit(_)
+            | Event::Remark(_) => {}
         }
     }
 

@@ -116,7 +116,7 @@ impl ReaderState {
             Event::Remark(remark) => notices.complain(Cause::Remark, remark),
             Event::Tried(Ok(())) => notices.clear(Cause::Console),
             Event::Tried(Err(failure)) => notices.report(Cause::Console, failure),
-            Event::Exchange(_) | Event::Visit(_) => {}
+            Event::Planned(_) | Event::Exchange(_) | Event::Visit(_) => {}
         }
         self.write_log(event);
     }
@@ -127,7 +127,14 @@ impl ReaderState {
             Event::Visit(visit) => self.log.tape.add(Arc::clone(visit)),
             Event::Reading if self.occasion == Occasion::Placed => self.log.begin("A tag is placed"),
             Event::Reading => self.log.begin("Reading again"),
+            Event::Planned(images) => {
+                for image in &**images {
+                    self.log.hide_secrets_of(image);
+                }
+            }
+            Event::Partial(reading) => self.log.hide_secrets_of(&reading.image),
             Event::Read(reading) => {
+                self.log.hide_secrets_of(&reading.image);
                 self.log.name_last(&reading.image.title());
                 if let Some(failure) = &reading.failure {
                     self.log.add_failure(failure);

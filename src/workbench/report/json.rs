@@ -134,6 +134,9 @@ impl Serialize for Json<'_, Field> {
         if let Some(mask) = self.0.mask {
             map.serialize_entry("mask", &mask)?;
         }
+        if let Some(colour) = self.0.swatch {
+            map.serialize_entry("colour", &text::hex(&colour))?;
+        }
         map.serialize_entry("children", &Json(&self.0.children[..]))?;
         map.end()
     }

@@ -152,7 +152,7 @@ impl Report {
         if !particulars.is_empty() {
             lines.push(field::text::capitalised(&particulars.join(" · ")));
         }
-        if !self.analysis.records.entries.is_empty() {
+        if !self.analysis.records.entries.is_empty() || self.analysis.vendor_data.is_some() {
             lines.extend(self.analysis.summary().into_iter().map(|record| format!("  {record}")));
         }
         lines.extend(self.assumptions.iter().cloned());

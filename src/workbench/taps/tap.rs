@@ -113,7 +113,7 @@ fn content(analysis: &Analysis, grade: Grade) -> String {
         return "(behind a password or key)".into();
     }
     if entries.is_empty() {
-        return format!("({})", analysis.state.name());
+        return analysis.summary().concat();
     }
     let mut parts = Vec::new();
     for entry in entries.iter().take(MOST_RECORDS) {

@@ -2,8 +2,8 @@
 
 use super::message_fault;
 use crate::field::{Finding, Ranges, text};
-use crate::ndef::Entry;
 use crate::ndef::template::Template;
+use crate::ndef::{Entry, secret};
 use crate::tag::plan::{Consent, Plan, Setting};
 use crate::tag::{Analysis, Image};
 use crate::workbench::contrast;
@@ -109,6 +109,7 @@ fn flaw(analysis: &Analysis) -> Option<String> {
 fn whole_value(entry: &Entry) -> Option<String> {
     let poster_link = || entry.inner.as_ref()?.entries.iter().find_map(|part| part.record.uri());
     let value = entry.record.uri().or_else(|| entry.record.text()).or_else(poster_link)?;
+    let value = secret::masked(&value).into_owned();
     // A short poster's summary has its title too, and says more.
     (entry.inner.is_none() || value.chars().count() > LONGEST_VALUE).then_some(value)
 }

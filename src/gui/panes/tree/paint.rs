@@ -7,7 +7,7 @@ use crate::field::{Field, Ranges, Severity};
 use crate::gui::icons::{self, Icon};
 use crate::gui::panes::page::Page;
 use crate::gui::theme::{self, Palette};
-use crate::gui::widgets::paint_line;
+use crate::gui::widgets::{self, paint_line};
 use crate::workbench::report::bit_pattern;
 
 pub(super) const INDENT: f32 = 14.0;
@@ -34,7 +34,12 @@ pub(super) fn row(ui: &Ui, page: Page<'_>, rect: Rect, row: &Row<'_>, is_selecte
         icons::paint_severity(ui.painter(), palette, severity, rect.right_center() - vec2(11.0, 0.0));
     }
     let value_column = rect.left() + (rect.width() * 0.5).min(290.0);
-    let room = span(left.max(value_column), rect.right() - 22.0);
+    left = left.max(value_column);
+    if let Some(colour) = field.swatch {
+        widgets::swatch(ui, pos2(left + 11.0, rect.center().y), colour);
+        left += 28.0;
+    }
+    let room = span(left, rect.right() - 22.0);
     let ink = if field.children.is_empty() || is_record(field) { palette.text } else { palette.faint };
     let width = paint_line(ui, room, field.shown(page.secrets), theme::body(), ink);
     width > room.width() - 16.0

@@ -8,8 +8,17 @@ use crate::field::{Field, Secrets};
 /// With more records than this, they start folded.
 const FEW_RECORDS: usize = 4;
 /// The fields that start open, because the message lies in them.
-const HOLDERS: [&str; 7] =
-    ["NDEF TLV", "NDEF file", "NDEF message", "Records without a TLV", "Payload", "Credential", "JSON"];
+const HOLDERS: [&str; 9] = [
+    "NDEF TLV",
+    "NDEF file",
+    "NDEF message",
+    "Records without a TLV",
+    "Payload",
+    "Credential",
+    "JSON",
+    "OpenSpool",
+    "TigerTag",
+];
 
 /// What has been opened or folded by hand. It goes by labels, so that a field stays open while others come and go.
 #[derive(Default)]

@@ -3,6 +3,7 @@
 use std::fs;
 
 use super::world::{World, ntag, typing};
+use crate::field::Secrets;
 use crate::file::dump;
 use crate::ndef::tests::link;
 use crate::reader::tests::lift_at_write;
@@ -182,4 +183,21 @@ fn a_batch_made_from_a_reading_does_not_follow_the_reader() {
     world.act(Action::OpenBatch);
     world.place(Some(1));
     assert_eq!(world.desk.batch.as_ref().unwrap().rows().unwrap().batch.preview(0), "tel:1");
+}
+
+#[test]
+fn the_log_hides_a_secret_that_was_read_and_one_that_was_written() {
+    let mut world = World::with(&[ntag(1, "https://me:QQQQQQQ@a.io")]);
+    world.place(Some(0));
+    world.act(typing(world.tab(), "https://me:ZZZZZZZZZ@b.io"));
+    world.act(Action::Begin(OrderKind::Write));
+    world.confirm();
+    let log = &world.desk.reader.log;
+    let text = |secrets| {
+        let lines = log.numbers().filter_map(|number| log.line(number, secrets));
+        lines.map(|line| line.to_string()).collect::<String>()
+    };
+    let (hidden, shown) = (text(Secrets::Hidden), text(Secrets::Shown));
+    assert!(shown.contains("51 51 51") && shown.contains("5A 5A 5A"), "{shown}");
+    assert!(!hidden.contains(" 51") && !hidden.contains(" 5A") && hidden.contains("65 3A ** **"), "{hidden}");
 }

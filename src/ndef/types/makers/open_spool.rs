@@ -1,0 +1,216 @@
+//! OpenSpool: a filament's description as a JSON object.
+
+use serde_json::{Map, Value};
+
+use super::spool::{self, Spool};
+use crate::field::{Code, Field, View};
+use crate::ndef::form::{Editable, Input, tidy};
+use crate::ndef::types::{Payload, json};
+use crate::ndef::{Decoder, Record, Tnf, placeholder};
+
+const TYPE: &str = "application/json";
+const PROTOCOL: &str = "openspool";
+const COLOUR: &str = "color_hex";
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Kind {
+    Text,
+    Colour,
+    Number(&'static str),
+}
+
+struct Key {
+    name: &'static str,
+    label: &'static str,
+    kind: Kind,
+    /// `None` for a key that the form leaves alone.
+    hint: Option<&'static str>,
+}
+
+const fn key(name: &'static str, label: &'static str, kind: Kind, hint: Option<&'static str>) -> Key {
+    Key { name, label, kind, hint }
+}
+
+const DEGREES: Kind = Kind::Number("°C");
+const KEYS: [Key; 14] = [
+    key("brand", "Brand", Kind::Text, Some("Generic")),
+    key("type", "Material", Kind::Text, Some("PLA")),
+    key(COLOUR, "Colour", Kind::Colour, Some("FF8000")),
+    key("min_temp", "Nozzle, least", DEGREES, Some("205")),
+    key("max_temp", "Nozzle, most", DEGREES, Some("225")),
+    key("bed_min_temp", "Bed, least", DEGREES, Some("optional")),
+    key("bed_max_temp", "Bed, most", DEGREES, Some("optional")),
+    key("weight", "Weight", Kind::Number("g"), Some("optional")),
+    key("lot_nr", "Lot", Kind::Text, Some("optional")),
+    key("subtype", "Subtype", Kind::Text, None),
+    key("diameter", "Diameter", Kind::Number("mm"), None),
+    key("alpha", "Opacity", Kind::Text, None),
+    key("protocol", "Protocol", Kind::Text, None),
+    key("version", "Version", Kind::Text, None),
+];
+const RANGES: [[&str; 2]; 2] = [["min_temp", "max_temp"], ["bed_min_temp", "bed_max_temp"]];
+const REQUIRED: [&str; 2] = ["type", COLOUR];
+
+/// Some writers quote their numbers, and some do not.
+fn text_of(object: &Map<String, Value>, name: &str) -> Option<String> {
+    Some(match object.get(name)? {
+        Value::String(text) => text.clone(),
+        other => other.to_string(),
+    })
+}
+
+fn object_in(record: &Record) -> Option<Map<String, Value>> {
+    const LARGEST: usize = 8192;
+    if record.tnf != Tnf::Media || !record.kind.eq_ignore_ascii_case(TYPE.as_bytes()) || record.payload.len() > LARGEST
+    {
+        return None;
+    }
+    serde_json::from_slice(&record.payload).ok()
+}
+
+fn names_protocol(object: &Map<String, Value>) -> bool {
+    text_of(object, "protocol").is_some_and(|protocol| protocol == PROTOCOL)
+}
+
+impl Kind {
+    fn problem(self, value: &str) -> Option<&'static str> {
+        match self {
+            _ if placeholder::any(value) => None,
+            Self::Colour if value.len() != 6 || spool::parse_colour(value).is_none() => {
+                Some("A colour is six hex digits with no #, such as FF8000.")
+            }
+            Self::Number(_) if !value.parse::<f64>().is_ok_and(f64::is_finite) => Some("Enter a number, with no unit."),
+            _ => None,
+        }
+    }
+}
+
+pub(super) fn decode(record: &Record, payload: View<'_>, decoder: &mut Decoder<'_>) -> Option<Payload> {
+    let object = object_in(record)?;
+    let lacks_protocol =
+        !object.contains_key("protocol") && [COLOUR, "type", "min_temp"].iter().all(|key| object.contains_key(*key));
+    if !names_protocol(&object) && !lacks_protocol {
+        return None;
+    }
+    let mut fields = json::decode(payload, decoder).fields;
+    let root = fields.first_mut()?;
+    root.label = "OpenSpool".into();
+    for field in &mut root.children {
+        explain(field, &object, decoder);
+    }
+    if lacks_protocol {
+        let mended: Map<_, _> = [("protocol".into(), PROTOCOL.into())].into_iter().chain(object.clone()).collect();
+        let fix = decoder.payload_fix(Value::from(mended).to_string().into());
+        let text = "This looks like OpenSpool, but has no \"protocol\" key, without which readers refuse it.";
+        decoder.report(Code::PayloadKeyMissing, payload.slice(0..1), text).offer("Add the protocol key", fix);
+    }
+    for name in REQUIRED.into_iter().filter(|name| !object.contains_key(*name)) {
+        decoder.report(Code::PayloadKeyMissing, payload.slice(0..1), format!("OpenSpool needs the key \"{name}\"."));
+    }
+    let spool = Spool {
+        brand: text_of(&object, "brand"),
+        material: text_of(&object, "type"),
+        colour: text_of(&object, COLOUR).and_then(|digits| spool::swatch(&spool::parse_colour(&digits)?)),
+        amount: text_of(&object, "weight").map(|grams| format!("{grams} g")),
+    };
+    Some(Payload { swatch: spool.colour, ..Payload::new("OpenSpool", spool.summary(), fields) })
+}
+
+fn explain(field: &mut Field, object: &Map<String, Value>, decoder: &mut Decoder<'_>) {
+    let Some(key) = KEYS.iter().find(|key| key.name == field.label) else { return };
+    let value = text_of(object, key.name).unwrap_or_default();
+    field.label = key.label.into();
+    if let Some(problem) = key.kind.problem(&value).or_else(|| is_below_least(object, key.name).then_some(BELOW_LEAST))
+    {
+        decoder.report(
+            Code::PayloadValue,
+            field.ranges.clone(),
+            format!("The spool's \"{}\" is wrong. {problem}", key.name),
+        );
+    }
+    match (key.kind, spool::parse_colour(&value)) {
+        (Kind::Number(unit), _) => field.value = format!("{} {unit}", field.value).into(),
+        (Kind::Colour, Some(colour)) => *field = spool::coloured(field.clone(), &colour),
+        _ => {}
+    }
+}
+
+const BELOW_LEAST: &str = "The highest temperature is below the lowest.";
+
+fn is_below_least(object: &Map<String, Value>, name: &str) -> bool {
+    let number = |name| spool::parse_number(&text_of(object, name)?);
+    RANGES
+        .iter()
+        .any(|[least, most]| *most == name && number(least).zip(number(most)).is_some_and(|(least, most)| most < least))
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct OpenSpool {
+    /// As it was read, with the keys that the form does not know.
+    object: Map<String, Value>,
+    /// For each of [`KEYS`].
+    typed: Vec<String>,
+}
+
+impl Default for OpenSpool {
+    fn default() -> Self {
+        Self::of([("protocol".into(), PROTOCOL.into()), ("version".into(), "1.0".into())].into_iter().collect())
+    }
+}
+
+impl OpenSpool {
+    fn of(object: Map<String, Value>) -> Self {
+        Self { typed: KEYS.iter().map(|key| text_of(&object, key.name).unwrap_or_default()).collect(), object }
+    }
+
+    fn edited(&self) -> Map<String, Value> {
+        let mut object = self.object.clone();
+        for (key, typed) in KEYS.iter().zip(&self.typed) {
+            if text_of(&self.object, key.name).unwrap_or_default() == *typed {
+                continue;
+            }
+            if typed.is_empty() {
+                object.shift_remove(key.name);
+                continue;
+            }
+            let was_number = object.get(key.name).is_some_and(Value::is_number);
+            let number = serde_json::from_str(typed).ok().filter(|value: &Value| was_number && value.is_number());
+            object.insert(key.name.into(), number.unwrap_or_else(|| typed.as_str().into()));
+        }
+        object
+    }
+}
+
+fn tidy_colour(typed: &str) -> String {
+    tidy::line(typed).trim_start_matches('#').into()
+}
+
+impl Editable for OpenSpool {
+    fn read(record: &Record) -> Option<Self> {
+        object_in(record).filter(|object| record.kind == TYPE.as_bytes() && names_protocol(object)).map(Self::of)
+    }
+
+    fn record(&self) -> Record {
+        Record::new(Tnf::Media, TYPE, Value::from(self.edited()).to_string())
+    }
+
+    fn inputs(&mut self) -> Vec<Input<'_>> {
+        let edited = self.edited();
+        let mut inputs = Vec::new();
+        for (key, typed) in KEYS.iter().zip(&mut self.typed) {
+            let Some(hint) = key.hint else { continue };
+            let problem = match typed.as_str() {
+                "" => REQUIRED.contains(&key.name).then_some("Printers need this."),
+                typed => key.kind.problem(typed).or_else(|| is_below_least(&edited, key.name).then_some(BELOW_LEAST)),
+            };
+            let (tidy, swatch): (fn(&str) -> String, _) = match key.kind {
+                Kind::Colour => (tidy_colour, spool::parse_colour(typed).and_then(|colour| spool::swatch(&colour))),
+                Kind::Text | Kind::Number(_) => (tidy::line, None),
+            };
+            let label =
+                if let Kind::Number(unit) = key.kind { spool::with_unit(key.label, unit) } else { key.label.into() };
+            inputs.push(Input::line(label, typed, hint).checked(problem).tidied_by(tidy).with_swatch(swatch));
+        }
+        inputs
+    }
+}

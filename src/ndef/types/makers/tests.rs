@@ -1,0 +1,134 @@
+use super::open_print_tag::OpenPrintTag;
+use crate::field::Code;
+use crate::instruments::invariants::check_image;
+use crate::ndef::form::{Content, Control, Forms};
+use crate::ndef::template::{Rules, Template, Value};
+use crate::ndef::tests::{bytes, link, outline};
+use crate::ndef::{Record, Tnf};
+use crate::tag::{Analysis, Image};
+
+fn analyse(message: &[u8]) -> Analysis {
+    check_image(&Image::message(message.to_vec()))
+}
+
+pub(crate) fn print_tag(notation: &str) -> Vec<u8> {
+    Record::new(Tnf::Media, "application/vnd.openprinttag", bytes(notation)).encode()
+}
+
+pub(crate) fn json(text: &str) -> Vec<u8> {
+    Record::new(Tnf::Media, "application/json", text).encode()
+}
+
+/// The auxiliary region is at 48. Key 900 is a vendor's, and stale bytes follow the main map.
+const SPOOL: &str = "A1 02 18 30  BF 08 00 09 01 0B 64 'Acme' 10 19 02 EE 13 43 C0 10 10 18 22 18 E6 0E 1A 65 92 00 80 \
+                     19 03 84 82 01 02 FF 11 22 33 00 00 00 00  A1 00 18 78 00 00 00 00 00 00 00 00 00 00 00 00";
+
+fn edited(message: &[u8], changes: &[(&str, &str)]) -> Vec<u8> {
+    let mut forms = Forms::read(message);
+    for (label, typed) in changes {
+        let input = forms.records[0].content.inputs().into_iter().find(|input| input.label.starts_with(label)).unwrap();
+        let Control::Line { value, .. } = input.control else { panic!("{label} is no line") };
+        *value = (*typed).into();
+    }
+    forms.encode()
+}
+
+fn assert_shows(message: &[u8], summary: &str, lines: &[&str]) {
+    let analysis = analyse(message);
+    let tree = outline(&analysis.tree);
+    assert_eq!((&analysis.records.entries[0].summary[..], &analysis.findings), (summary, &vec![]), "{tree}");
+    for line in lines {
+        assert!(tree.contains(line), "{line}\n{tree}");
+    }
+}
+
+#[test]
+fn each_kind_is_explained_with_names_units_and_dates() {
+    let lines =
+        ["Nozzle, least: 230 °C", "Colour: #C01010, red", "Made on: 2024-01-01", "Key 900: 1, 2", "Used so far: 120 g"];
+    assert_shows(&print_tag(SPOOL), "Acme PETG, red, 750 g", &lines);
+    let open_spool =
+        json(r#"{"protocol":"openspool","type":"ABS","color_hex":"FAFAFA","brand":"Acme","max_temp":250}"#);
+    assert_shows(&open_spool, "Acme ABS, white", &["Nozzle, most: 250 °C"]);
+    let product = "https://a.io/01/04006381333931/21/S%2F7?15=280200&x=y";
+    assert_shows(&link(product), product, &["GTIN: 04006381333931", "Serial number: S/7", "Best before: 2028-02-29"]);
+    assert_shows(&link("X-HM://00522H1VMLAMP"), "HomeKit: light", &["Setup code: 031-45-154", "Setup ID: LAMP"]);
+}
+
+/// Published by the matter.js project.
+#[test]
+fn published_matter_codes_give_their_numbers() {
+    let lines = ["Discriminator: 3840", "Passcode: 20202021", "Code to type: 34970112332"];
+    assert_shows(&link("mt:Y.K9042C00KA0648G00"), "Matter: vendor 65521, product 32768", &lines);
+    assert_shows(
+        &link("MT:YNJV7VSC00CMVH7E4810AK00"),
+        "Matter: vendor 9050, product 65279",
+        &["Code to type: 26318621095"],
+    );
+}
+
+#[test]
+fn each_real_slip_is_found() {
+    let table = [
+        (print_tag(&SPOOL.replace("08 00 09 01", "0C 00 09 01")), Code::PayloadKeyMissing),
+        (print_tag(&SPOOL.replace("A1 02 18 30", "A1 02 18 20")), Code::PayloadRegions),
+        (print_tag(&SPOOL.replace("A1 02 18 30", "A1 02 18 F0")), Code::PayloadRegions),
+        (
+            print_tag("A2 01 10 02 0A A1 08 00 00 00 A0 00 00 00 00 00 00 00 00 00 00 00 00 00 00 00"),
+            Code::PayloadRegions,
+        ),
+        (edited(&print_tag(SPOOL), &[("Nozzle, most", "23")]), Code::PayloadValue),
+        (edited(&print_tag(SPOOL), &[("Material", "wood")]), Code::PayloadValue),
+        (json(r##"{"protocol":"openspool","type":"PLA","color_hex":"#FF8000"}"##), Code::PayloadValue),
+        (json(r#"{"protocol":"openspool","color_hex":"FF8000"}"#), Code::PayloadKeyMissing),
+        (link("https://a.io/01/04006381333931?17=270230"), Code::Gs1Malformed),
+        (link("MT:Y.K9042C00KA064"), Code::PayloadValue),
+        (link("X-HM://00"), Code::PayloadValue),
+    ];
+    for (message, code) in table {
+        assert!(analyse(&message).count(code) > 0, "{code:?}\n{}", outline(&analyse(&message).tree));
+    }
+    for sound in [link("https://a.io/2024/01/20240115093000"), json(r#"{"type":"lamp","color_hex":"x"}"#)] {
+        assert_eq!(analyse(&sound).findings, []);
+    }
+}
+
+#[test]
+fn an_edit_keeps_unknown_keys_and_leaves_the_regions_where_they_are() {
+    // With a length of four bytes, where one would do.
+    let before = [&bytes("C2 1C 00 00 00"), &print_tag(SPOOL)[2..]].concat();
+    let after = edited(&before, &[("Brand", "Bo"), ("Diameter", "1,75")]);
+    let shortened = [&bytes("D2 1C"), &after[5..]].concat();
+    assert_shows(&shortened, "Bo PETG, red, 750 g", &["Key 900: 1, 2", "Diameter: 1.75 mm"]);
+    assert_eq!((after.len(), &after[..38], &after[82..]), (before.len(), &before[..38], &before[82..]));
+
+    let too_long = edited(&before, &[("Name", "Signal Red with Glitter")]);
+    assert!(analyse(&too_long).count(Code::PayloadRegions) > 0);
+
+    let spool = |heat| {
+        json(&format!(r#"{{"x":[1],"protocol":"openspool","min_temp":{heat},"type":"PLA","color_hex":"000000"}}"#))
+    };
+    assert_eq!(edited(&spool(190), &[("Nozzle, least", "195")]), spool(195));
+}
+
+#[test]
+fn both_spool_forms_take_placeholders() {
+    let changes =
+        [("Brand", "{brand}"), ("Material", "{material}"), ("Colour", "{colour}"), ("Nozzle, least", "{heat}")];
+    for blank in [Content::OpenPrintTag(OpenPrintTag::default()), Content::blank("OpenSpool").unwrap()] {
+        let design = edited(&Forms::of([blank]).encode(), &changes);
+        assert_eq!(analyse(&design).findings, []);
+        let template = Template::new(&design);
+        let value = |name: &String| {
+            Value::plain(
+                [("brand", "A \"B\""), ("material", "TPU"), ("colour", "20A020"), ("heat", "215")]
+                    .into_iter()
+                    .find(|(known, _)| known == name)
+                    .unwrap()
+                    .1,
+            )
+        };
+        let filled = template.fill(&template.names().iter().map(value).collect::<Vec<_>>(), Rules::Current);
+        assert_shows(&filled, "A \"B\" TPU, green", &["Nozzle, least: 215 °C"]);
+    }
+}
