@@ -40,7 +40,7 @@ pub(crate) enum Failure {
     Cancelled,
     #[error("The reader failed: {0}. Unplug it, plug it in again, and retry.")]
     Reader(String),
-    #[error("This run departs from the capture {0}. Give the command and the options that it was made with.")]
+    #[error("This run departs from the capture {0}.")]
     Departed(String),
     #[error("The capture has no further tag.")]
     EndOfCapture,

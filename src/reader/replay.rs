@@ -12,6 +12,7 @@ use crate::tag::plan::Password;
 
 /// Stands for the ATR of a tag that never let itself be selected.
 const ANY_CONTACTLESS_ATR: [u8; 5] = [0x3b, 0x80, 0x80, 0x01, 0x01];
+const AES_RESPONSE: &str = "90 AF 00 00 20";
 
 #[derive(Clone)]
 pub(crate) struct Replay {
@@ -68,7 +69,17 @@ impl Replay {
         };
         let place = &mut *self.place();
         let (step, visit) = (place.step + 1, place.visit + 1);
-        let words = format!("at step {step} of visit {visit}: the capture {captured}, and this run {now}");
+        let last = self.visits.get(place.visit).and_then(|visit| visit.steps.get(place.step.checked_sub(1)?));
+        let why = match last.map(|step| &step.call) {
+            Some(Call::Transmit(exchange)) if exchange.sent.starts_with(AES_RESPONSE) => {
+                "no replay gets past an AES authentication, whose numbers are random. Open the capture to see the rest"
+                    .into()
+            }
+            _ => format!(
+                "the capture {captured}, and this run {now}. Give the command and the options that it was made with"
+            ),
+        };
+        let words = format!("at step {step} of visit {visit}: {why}");
         place.departure.get_or_insert(Failure::Departed(words)).clone()
     }
 }

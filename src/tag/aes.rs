@@ -110,13 +110,20 @@ impl OwnKeys {
         self.filed.is_none() && self.typed.iter().all(Option::is_none)
     }
 
-    /// The one key that is worth a try. Nothing is guessed.
+    /// The key that is most worth a try. Nothing is guessed.
     pub fn for_tag(&self, number: u8, state: KeyState) -> Option<AesKey> {
         let index = usize::from(number);
         let typed = *self.typed.get(index).filter(|_| !self.are_withheld)?;
         let [filed, recognised] = [self.filed, self.recognised].map(|set| set.map(|KeySet(keys)| keys[index]));
         let shown = [recognised, filed].into_iter().flatten().find(|key| state.is_that_of(*key));
         shown.or(typed).or(if state == KeyState::Factory { Some(AesKey::FACTORY) } else { filed })
+    }
+
+    /// Some tools leave the version of a key that they change at 0, so the file's key may be the one after all.
+    pub fn second_choice(&self, number: u8, state: KeyState) -> Option<AesKey> {
+        let index = usize::from(number);
+        let is_open = state == KeyState::Factory && !self.are_withheld && self.typed.get(index)?.is_none();
+        self.filed.map(|KeySet(keys)| keys[index]).filter(|key| is_open && *key != AesKey::FACTORY)
     }
 
     /// Where there is no tag to ask.

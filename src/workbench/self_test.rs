@@ -211,10 +211,11 @@ fn timing(tally: &Tally) -> Finding {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::ndef::tests::link;
     use crate::reader::Credentials;
     use crate::reader::faulty::Faulty;
     use crate::reader::tests::{ACR122U, is_write};
-    use crate::tag::tests::{altered, blank};
+    use crate::tag::tests::{altered, blank, holding};
     use crate::workbench::Folders;
 
     fn run(reader: &Faulty, may_write: bool) -> SelfTest {
@@ -238,6 +239,14 @@ mod tests {
             assert!(!test.has_failed() && test.backup.is_some(), "{:#?}", test.table());
             assert_eq!(reader.demo.image(0).memory, tag.memory, "{}", tag.chip_name());
         }
+    }
+
+    #[test]
+    fn only_the_last_four_pages_are_written() {
+        let reader = Faulty::holding(ACR122U, holding("NTAG213", &link("tel:1")));
+        run(&reader, true);
+        let pages: Vec<_> = reader.script().sent.iter().filter(|apdu| is_write(apdu)).map(|apdu| apdu[3]).collect();
+        assert_eq!(pages, [36, 37, 38, 39, 36, 37, 38, 39]);
     }
 
     #[test]

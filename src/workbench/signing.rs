@@ -45,7 +45,7 @@ impl KeyFile {
 
 /// The change that undoes [`KeyFile::setting`], or another tool's keys.
 pub(crate) fn resetting(keys: &OwnKeys) -> KeyChange {
-    let is_named = |number: &u8| keys.typed[usize::from(*number)].is_some_and(|key| key != AesKey::FACTORY);
+    let is_named = |number: &u8| keys.given(usize::from(*number)).is_some_and(|key| key != AesKey::FACTORY);
     KeyChange::Reset { named: (0..KEY_COUNT as u8).filter(is_named).collect() }
 }
 

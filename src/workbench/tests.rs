@@ -7,7 +7,7 @@ use super::drafts::{self, Drafts, Recovery, Snapshot};
 use super::input::{self, Notation};
 use super::report::{Report, Style};
 use super::settings::{Numbering, Settings, Theme};
-use super::write::Order;
+use super::write::{Order, Outline};
 use super::{Folders, starters};
 use crate::field::{Secrets, text};
 use crate::file::{self, Format, Loaded};
@@ -18,7 +18,7 @@ use crate::ndef::types::wifi::{Security, Wifi};
 use crate::reader::faulty::Faulty;
 use crate::reader::tests::{ACR122U, held, lift_at_write, write};
 use crate::reader::{Credentials, Failure};
-use crate::tag::plan::{Consent, Job};
+use crate::tag::plan::{Consent, Job, Plan, WriteOptions};
 use crate::tag::tests::{Dice, altered, blank, holding, patched};
 use crate::tag::{Analysis, Chip, Fact, Image};
 
@@ -290,4 +290,15 @@ fn a_comparison_leads_with_the_character_that_differs_and_marks_what_is_only_ide
     assert_eq!(marked("https://bäckerei.example/t/77", "https://backerei.example/t/6"), ["ä", "77"]);
     assert!(comparison.fields.len() > 1 && comparison.fields[1..].iter().all(|difference| difference.is_identity));
     assert_eq!(comparison.rows.iter().map(|row| row.is_identity).collect::<Vec<_>>(), [true, false]);
+}
+
+#[test]
+fn a_plan_says_when_it_copies_one_tap_of_a_signed_link() {
+    let tag = holding("NTAG213", &link("tel:1"));
+    let is_warned = |address: &str| {
+        let plan = Plan::new(&tag, &Job::Write(link(address), WriteOptions::default())).unwrap();
+        Outline::new(&tag, &plan).cautions.iter().any(|caution| caution.contains("one tap"))
+    };
+    assert!(is_warned(&format!("https://a.io/?p={}&c={}", "1F".repeat(16), "2E".repeat(8))));
+    assert!(!is_warned(&format!("https://a.io/?id={}", "1F".repeat(16))));
 }

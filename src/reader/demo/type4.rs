@@ -91,7 +91,9 @@ impl Model {
             _ => text::big_endian(&[p1, p2]),
         };
         let start = file.start + offset;
+        let is_closed = dna::settings(&self.image, dna::NDEF_FILE).is_some_and(|file| file.reader() != Right::Anyone);
         match instruction {
+            READ if self.file == Some(FileRole::Ndef) && is_closed => None,
             READ if self.file == Some(FileRole::Ndef) && dna::sdm(&self.image).is_some() => {
                 self.tapped_file()?.get(offset..offset + usize::from(length)).map(<[u8]>::to_vec)
             }

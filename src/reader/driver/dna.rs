@@ -1,12 +1,12 @@
-//! The NTAG 424 DNA's own commands: its settings, and all that takes a key. A key is tried once.
+//! The NTAG 424 DNA's own commands: its settings, and all that takes a key. No key is tried twice.
 
 use super::desfire::command;
 use crate::reader::Failure;
 use crate::reader::link::{Command, Link, Outcome, Status};
 use crate::reader::secure::{self, Channel, Handshake};
 use crate::reader::trace::Secret;
-use crate::tag::aes::{self, AesKey, BLOCK, KEY_COUNT, KeySet};
-use crate::tag::family::type4::dna::{self, FILES, MASTER_KEY, Mode, Right, Settings};
+use crate::tag::aes::{self, AesKey, BLOCK, KEY_COUNT, KeySet, OwnKeys};
+use crate::tag::family::type4::dna::{self, FILES, MASTER_KEY, Mode, NDEF_FILE, Right, Settings};
 use crate::tag::plan::{Plan, Refusal, Setting};
 use crate::tag::{Fact, Image};
 
@@ -30,6 +30,18 @@ struct Known {
     key: AesKey,
     /// The tag has accepted it, so it may be sent again after a doubt.
     is_proven: bool,
+    /// What it must be instead, if the tag turns this one down.
+    otherwise: Option<AesKey>,
+}
+
+impl Known {
+    fn untried(key: AesKey) -> Self {
+        Self { key, is_proven: false, otherwise: None }
+    }
+
+    fn proven(key: AesKey) -> Self {
+        Self { is_proven: true, ..Self::untried(key) }
+    }
 }
 
 struct Open {
@@ -110,13 +122,20 @@ impl Dna {
             }
             link.credentials.aes.recognised = plan.new_keys;
         }
+        let given = &link.credentials.aes;
+        let is_filed_likelier = is_closed_by_another_tool(image, given, plan);
         for &number in &plan.keys_needed {
             let index = usize::from(number);
-            let key = states.get(index).and_then(|state| link.credentials.aes.for_tag(number, *state));
-            let key = key.ok_or(Refusal::AesKeyNeeded(number))?;
-            if self.keys[index].is_none_or(|known| known.key != key) {
-                self.keys[index] = Some(Known { key, is_proven: false });
+            let state = *states.get(index).ok_or(Refusal::AesKeyNeeded(number))?;
+            let key = given.for_tag(number, state).ok_or(Refusal::AesKeyNeeded(number))?;
+            let second = given.second_choice(number, state);
+            if self.keys[index].is_some_and(|known| known.key == key || Some(known.key) == second) {
+                continue;
             }
+            self.keys[index] = Some(match second {
+                Some(filed) if is_filed_likelier => Known { otherwise: Some(key), ..Known::untried(filed) },
+                otherwise => Known { otherwise, ..Known::untried(key) },
+            });
         }
         // A key that is only replaced proves itself in that.
         for &number in plan.keys_needed.iter().rev() {
@@ -131,6 +150,13 @@ impl Dna {
         link.converse(|link| Ok(self.authenticate(link, number)?.map(drop)))
     }
 
+    /// The tag has turned this key down. Its second choice, if it has one, is tried in the next round.
+    fn give_up_on<T>(&mut self, number: u8) -> Result<Option<T>, Failure> {
+        let second = self.known(number)?.otherwise.ok_or(Failure::WrongKey(number))?;
+        self.keys[usize::from(number)] = Some(Known::untried(second));
+        Ok(None)
+    }
+
     fn known(&self, number: u8) -> Result<Known, Failure> {
         Ok(self.keys.get(usize::from(number)).copied().flatten().ok_or(Refusal::AesKeyNeeded(number))?)
     }
@@ -141,7 +167,7 @@ impl Dna {
         if self.open.is_some() {
             return Ok(self.open.as_mut());
         }
-        let Known { key, is_proven } = self.known(number)?;
+        let Known { key, is_proven, .. } = self.known(number)?;
         let meaning = format!("Authenticate with key {number}");
         link.line.may_be_unlocked = true;
         let first = self.plain(&meaning, AUTHENTICATE, &[number, 0]).with_length(|length| length == BLOCK);
@@ -159,14 +185,14 @@ impl Dna {
         let second = command(&meaning, NEXT_PART, &handshake.response());
         let channel = match link.ask(&second.hiding(Secret::Both { sent: 2 * BLOCK + 1, answer: 2 * BLOCK }).once()) {
             Ok(Outcome::Answered(answer)) => handshake.finish(&answer),
-            Ok(Outcome::Refused(Some(WRONG_KEY))) if !is_proven => return Err(Failure::WrongKey(number)),
+            Ok(Outcome::Refused(Some(WRONG_KEY))) if !is_proven => return self.give_up_on(number),
             Err(failure) if is_proven => return Err(failure),
             _ => None,
         };
         let Some(channel) = channel else {
             return if is_proven { Ok(None) } else { Err(Failure::KeyUnanswered(number)) };
         };
-        self.keys[usize::from(number)] = Some(Known { key, is_proven: true });
+        self.keys[usize::from(number)] = Some(Known::proven(key));
         Ok(Some(self.open.insert(Open { number, channel, apdus: link.line.tally.apdus() })))
     }
 
@@ -262,25 +288,27 @@ impl Dna {
         version: u8,
         old_version: Option<u8>,
     ) -> Result<(), Failure> {
-        let change = Guarded {
-            meaning: format!("Change key {number}"),
-            right: Right::Key(MASTER_KEY),
-            mode: Mode::Full,
-            code: CHANGE_KEY,
-            header: &[number],
-            data: &secure::key_change(number, self.known(number)?.key, new, version),
-        };
         let mut is_in_doubt = false;
         let outcome = link.converse(|link| {
-            if std::mem::replace(&mut is_in_doubt, true) && self.key_version(link, number)? == Some(version) {
+            let old = self.known(number)?.key;
+            if is_in_doubt && old != new && self.key_version(link, number)? == Some(version) {
                 // Where the old key had the same version, nothing tells which of the two the tag has.
                 return if old_version == Some(version) { Err(Failure::KeyInDoubt(number)) } else { Ok(Some(Ok(()))) };
             }
-            self.send(link, &change)
+            let change = Guarded {
+                meaning: format!("Change key {number}"),
+                right: Right::Key(MASTER_KEY),
+                mode: Mode::Full,
+                code: CHANGE_KEY,
+                header: &[number],
+                data: &secure::key_change(number, old, new, version),
+            };
+            let outcome = self.send(link, &change)?;
+            is_in_doubt = outcome.is_none();
+            if outcome == Some(Err(BAD_CHECK)) { self.give_up_on(number) } else { Ok(outcome) }
         })?;
         match outcome {
-            Ok(()) => self.keys[usize::from(number)] = Some(Known { key: new, is_proven: true }),
-            Err(BAD_CHECK) => return Err(Failure::WrongKey(number)),
+            Ok(()) => self.keys[usize::from(number)] = Some(Known::proven(new)),
             Err(_) => return Err(Failure::Rejected(format!("key {number}"))),
         }
         Ok(())
@@ -291,7 +319,7 @@ impl Dna {
         for number in 0..KEY_COUNT as u8 {
             let index = usize::from(number);
             if let Some(KeySet(keys)) = plan.new_keys {
-                self.keys[index].get_or_insert(Known { key: keys[index], is_proven: false });
+                self.keys[index].get_or_insert(Known::untried(keys[index]));
             }
             if plan.changes_key(number) || plan.new_keys.is_some() {
                 self.prove(link, number)?;
@@ -299,4 +327,14 @@ impl Dna {
         }
         Ok(())
     }
+}
+
+/// Whether a tag's versions of 0 more likely hide the file's keys than the factory's. Our own key change closes the
+/// link before it changes a key, and shows by the versions that it sets.
+fn is_closed_by_another_tool(image: &Image, given: &OwnKeys, plan: &Plan) -> bool {
+    let (Some(states), Some(KeySet(filed))) = (dna::key_states(image), given.filed) else { return false };
+    let is_closed = dna::settings(image, NDEF_FILE).is_some_and(|settings| settings.writer() != Right::Anyone);
+    let is_ours =
+        plan.new_keys == given.filed || states.into_iter().zip(filed).any(|(state, key)| state.is_that_of(key));
+    is_closed && !is_ours
 }

@@ -31,7 +31,7 @@ fn set(keys: KeySet) -> Job {
 }
 
 fn reset() -> Job {
-    Job::ChangeKeys(KeyChange::Reset { named: Vec::new() })
+    Job::ChangeKeys(KeyChange::Reset { named: vec![0, 1, 2, 3, 4] })
 }
 
 fn run(reader: &Faulty, credentials: &Credentials, job: &Job) -> Result<(), Failure> {
@@ -181,4 +181,60 @@ fn lift_after(reader: &Faulty, number: usize) {
             Err(Failure::TagGone)
         })
     });
+}
+
+fn change_settings(reader: &Faulty, change: impl FnOnce(&mut dna::Settings)) {
+    reader.demo.alter(0, |image| {
+        let mut settings = dna::settings(image, dna::NDEF_FILE).unwrap();
+        change(&mut settings);
+        dna::set_settings(image, dna::NDEF_FILE, &settings.answer());
+    });
+}
+
+/// As another tool leaves it: keys of its own, with versions of 0.
+fn unversioned(change: fn(&mut dna::Settings)) -> Faulty {
+    let reader = keyed(1);
+    reader.demo.alter(0, |image| image.set_fact(Fact::KeyVersions, &[0; 5]));
+    change_settings(&reader, change);
+    reader
+}
+
+#[test]
+fn a_key_file_opens_and_resets_a_tag_whose_versions_are_0() {
+    let own = giving(key_set(1));
+    for (job, keys) in [(write(&link("tel:1")), key_set(1)), (set(key_set(2)), key_set(2)), (reset(), FACTORY)] {
+        let closed = unversioned(|settings| settings.sdm = None);
+        run(&closed, &own, &job).unwrap();
+        assert_eq!((closed.demo.aes_keys(0), closed.demo.wrong_passwords(0)), (keys, 0), "{job:?}");
+    }
+    // Nothing tells this one from a new tag.
+    let open = unversioned(|settings| *settings = dna::Settings::factory(dna::NDEF_FILE));
+    run(&open, &own, &reset()).unwrap();
+    assert_eq!((open.demo.aes_keys(0), open.demo.wrong_passwords(0)), (FACTORY, 1));
+}
+
+#[test]
+fn a_key_change_on_such_a_tag_is_finished_wherever_it_was_lifted() {
+    let own = giving(key_set(1));
+    for (job, keys) in [(set(key_set(2)), key_set(2)), (reset(), FACTORY)] {
+        for number in 0..60 {
+            let reader = unversioned(|_| ());
+            lift_after(&reader, number);
+            _ = run(&reader, &own, &job);
+            reader.script().meddler = None;
+            reader.demo.place(Some(0));
+            run(&reader, &own, &job).unwrap_or_else(|failure| panic!("{job:?} at {number}: {failure}"));
+            assert_eq!(reader.demo.aes_keys(0), keys, "{job:?} at {number}");
+            assert!(reader.demo.wrong_passwords(0) <= usize::from(keys == FACTORY), "{job:?} at {number}");
+        }
+    }
+}
+
+#[test]
+fn a_tag_that_hides_its_message_is_reset_and_not_written() {
+    let (reader, own) = (keyed(1), giving(key_set(1)));
+    change_settings(&reader, |settings| (settings.sdm, settings.read) = (None, dna::Right::Key(0)));
+    assert_eq!(run(&reader, &own, &write(&link("tel:1"))), Err(Refusal::ReadNeedsKey.into()));
+    run(&reader, &own, &reset()).unwrap();
+    assert_eq!((reader.demo.aes_keys(0), tap(&reader, &own).message), (FACTORY, Some(Vec::new())));
 }

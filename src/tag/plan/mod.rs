@@ -54,8 +54,8 @@ pub(crate) enum Job {
 pub(crate) enum KeyChange {
     /// The link is closed to strangers' writes too.
     Set(KeySet),
-    /// Back to the factory's keys, settings and empty message. `named` are the keys that a person says are not the
-    /// factory's, whatever their versions.
+    /// Back to the factory's keys, settings and empty message. `named` are the keys that a person has given, which
+    /// are reset whatever their versions.
     Reset { named: Vec<u8> },
 }
 
@@ -264,6 +264,7 @@ impl Plan {
         let needed = written.without(&trailers).without(&family.write_only(analysis));
         if let Some(offset) = image.memory.first_unknown(&needed)
             && !self.creates_application
+            && !self.consents.contains(&Consent::ResetKeys)
         {
             return Err(Refusal::unread(image, offset));
         }

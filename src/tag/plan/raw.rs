@@ -23,6 +23,9 @@ pub(super) fn plan(image: &Image, analysis: &Analysis, edits: &[(usize, u8)]) ->
     }
 
     let mut steps = match analysis.slot.as_ref().or(after.slot.as_ref()) {
+        Some(slot) if lies_after_message(&data, analysis, &after) => {
+            image.layout.family().steps(&target, slot, &data)?
+        }
         Some(slot) => tear_safe(&image.memory, &target, slot, &data, Vec::new())?,
         None => unit_steps(&target, &data)?,
     };
@@ -39,11 +42,20 @@ pub(super) fn plan(image: &Image, analysis: &Analysis, edits: &[(usize, u8)]) ->
     Ok(plan)
 }
 
+/// Whether no part of the edit, alone or with others, could change what phones read.
+fn lies_after_message(data: &Ranges, before: &Analysis, after: &Analysis) -> bool {
+    let (Some(slot), Some(message)) = (&before.slot, &before.message) else { return false };
+    let spare = slot.ranges.skip(slot.render(message).len());
+    before.message == after.message && data.without(&spare).is_empty()
+}
+
 pub(super) fn restore(image: &Image, analysis: &Analysis, backup: &Image) -> Result<Plan, Refusal> {
     let then = Analysis::of(backup);
     let mut edits = Vec::new();
     let mut left = Ranges::default();
-    for offset in image.memory.differences(&backup.memory).below(image.memory.len()).offsets() {
+    // Under a mirror, each reading differs and neither shows what is stored.
+    let differences = image.memory.differences(&backup.memory).without(&analysis.mirrored.within(&then.mirrored));
+    for offset in differences.below(image.memory.len()).offsets() {
         let Some(byte) = backup.memory.byte(offset) else { continue };
         if then.guard_at(offset).is_some() || analysis.guard_at(offset).is_some() {
             left.push(offset..offset + 1);

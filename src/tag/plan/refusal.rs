@@ -38,6 +38,10 @@ pub(crate) enum Refusal {
     LocksUnexplained,
     #[error("The tag guards {0} with a key of a kind that Tagscope does not use. Use another tag.")]
     KeyGuarded(String),
+    #[error(
+        "The tag's message needs a key to be read, so Tagscope cannot back it up. Reset the tag's keys first, which empties it."
+    )]
+    ReadNeedsKey,
     #[error("The tag is locked where it would have to change ({0}). Use another tag.")]
     Locked(String),
     #[error("The tag is marked read-only. Use another tag.")]

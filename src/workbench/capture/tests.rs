@@ -6,6 +6,7 @@ use super::{Tape, visits_in};
 use crate::file::capture::Capture;
 use crate::file::{self, Format};
 use crate::ndef::tests::link;
+use crate::reader::demo::tags::DEMO_TAGS;
 use crate::reader::faulty::Faulty;
 use crate::reader::tests::ACR122U;
 use crate::reader::visit::{Asked, Visit};
@@ -158,4 +159,14 @@ fn a_capture_opens_as_its_tag_unless_it_is_broken_cut_off_or_newer() {
         let error = file::load(text.into(), None).unwrap_err().to_string();
         assert!(error.contains(cause), "{error}");
     }
+}
+
+#[test]
+fn a_replay_that_meets_an_aes_authentication_says_why_it_stops() {
+    let signing = Asked::Write(link("https://a.io/{mirror-encrypted}/{mirror-mac}"), WriteOptions::default());
+    let reader = Faulty::holding(ACR122U, DEMO_TAGS.iter().find(|tag| tag.key == "type4").unwrap().image(1));
+    let mut tape = Tape::default();
+    reader.run_observed(&Credentials::default(), &mut tape, |session| perform(session, &signing)).unwrap();
+    let departure = replayed(&tape.visits[0], &signing).unwrap_err().to_string();
+    assert!(departure.contains("AES authentication"), "{departure}");
 }

@@ -7,6 +7,7 @@ use crate::ndef::{Entry, secret};
 use crate::tag::plan::{Consent, Plan, Setting};
 use crate::tag::{Analysis, Image};
 use crate::workbench::contrast;
+use crate::workbench::signing::looks_signed;
 
 const MOST_FAULTS: usize = 5;
 /// What fits on two lines of a dialog.
@@ -45,6 +46,7 @@ impl Outline {
             outline.flaw = flaw(&after);
         }
         outline.cautions.extend(outline.flaw.clone().filter(|flaw| !plan.cautions.contains(flaw)));
+        outline.cautions.extend(frozen_tap(&after).filter(|_| before.message != after.message));
         outline.bring_out_differences(&before.records.entries, &after.records.entries);
         if let Some(caution) = describe_overrun(image, &before, plan, &after) {
             outline.cautions.push(caution);
@@ -167,4 +169,11 @@ fn describe_overrun(image: &Image, before: &Analysis, plan: &Plan, after: &Analy
     Some(format!(
         "The new message runs over {amount} in {places}, left by an older message or put there by a vendor: {sample}."
     ))
+}
+
+fn frozen_tap(after: &Analysis) -> Option<String> {
+    let mut links = after.records.entries.iter().filter_map(|entry| entry.record.uri());
+    let caution =
+        "The link looks like one tap of a signed tag. This tag will repeat that tap, and a server may refuse it.";
+    (after.mirrored.is_empty() && links.any(|link| looks_signed(&link))).then(|| caution.into())
 }

@@ -118,6 +118,12 @@ impl Family for Type4 {
         slot.ranges.without(&slot.framed(message.len()))
     }
 
+    fn unread(&self, image: &Image, place: String) -> Refusal {
+        let is_closed =
+            dna::settings(image, dna::NDEF_FILE).is_some_and(|settings| settings.reader() != dna::Right::Anyone);
+        if is_closed { Refusal::ReadNeedsKey } else { Refusal::Unread(place) }
+    }
+
     fn check_formattable(&self, image: &Image) -> Result<(), Refusal> {
         plan::check_formattable(image)
     }

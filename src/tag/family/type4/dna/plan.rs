@@ -201,8 +201,28 @@ fn open(plan: &mut Plan) {
     plan.consents.push(Consent::ResetKeys);
 }
 
+/// A read gives such data encrypted, so no reading and no backup has what the chip stores there.
+fn guard_encrypted_data(plan: &mut Plan, image: &Image) -> Result<(), Refusal> {
+    let data_of = |image| in_image(image, sdm(image)?.data?);
+    let Some(data) = data_of(image) else { return Ok(()) };
+    let lost = plan.written().within(&data.into());
+    if lost.is_empty() {
+        return Ok(());
+    }
+    if data_of(&plan.target).is_some() {
+        return Err(Refusal::Forbidden(
+            image.places(&lost),
+            "it would replace data that the chip gives only encrypted",
+        ));
+    }
+    plan.cautions
+        .push("This replaces data that the chip gives only encrypted, so the backup cannot bring it back.".into());
+    Ok(())
+}
+
 pub(in crate::tag) fn note_keys(plan: &mut Plan, image: &Image) -> Result<(), Refusal> {
     let Some(states) = key_states(image) else { return Ok(()) };
+    guard_encrypted_data(plan, image)?;
     let mut rights = Vec::new();
     for setting in plan.settings() {
         match *setting {

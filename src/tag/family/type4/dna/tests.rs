@@ -1,4 +1,4 @@
-use super::{NDEF_FILE, Right, Settings, furnish, looks_signed, sdm, verify};
+use super::{NDEF_FILE, Right, Settings, furnish, looks_signed, sdm, set_settings, settings, verify};
 use crate::field::text;
 use crate::ndef::tests::{bytes, link};
 use crate::tag::aes::{AesKey, OwnKeys};
@@ -134,4 +134,31 @@ fn a_tap_goes_back_to_its_template_even_with_another_address() {
     let template = tapped().as_template(&link(&format!("https://longer.example{tapped_link}")));
     assert_eq!(template, link("https://longer.example/?e={mirror-encrypted}&c={mirror-mac}"));
     assert_eq!(tapped().as_template(&link("tel:1")), link("tel:1"));
+}
+
+#[test]
+fn a_link_verifies_inside_another_and_after_a_letter_that_is_a_hex_digit() {
+    let escaped = BOLT_TAP.replace('=', "%3D").replace('&', "%26");
+    for link in [format!("https://go.example/?to={escaped}"), BOLT_TAP.replace("p=", "FE")] {
+        assert_eq!(verify(&link, &keys(BOLT_KEYS)), verify(BOLT_TAP, &keys(BOLT_KEYS)));
+    }
+}
+
+#[test]
+fn data_that_the_chip_encrypts_is_never_replaced_by_what_a_read_gave() {
+    let address = format!("https://a.io/{{mirror-encrypted}}/{}/{{mirror-mac}}", "x".repeat(32));
+    let mut tag = plan(&fresh(), &address).unwrap().target;
+    let mut file = settings(&tag, NDEF_FILE).unwrap();
+    let mirrors = file.sdm.as_mut().unwrap();
+    let mac = mirrors.signed.clone().unwrap().end;
+    (mirrors.data, mirrors.signed) = (Some(mac - 33..mac - 1), Some(mac - 33..mac));
+    set_settings(&mut tag, NDEF_FILE, &file.answer());
+    let inside = tag.file(FileRole::Ndef).unwrap().start + mac - 9;
+    let mut earlier_tap = tag.clone();
+    earlier_tap.memory.write(inside, b"0F");
+
+    assert!(Plan::new(&tag, &Job::Restore(earlier_tap.into())).unwrap().is_empty());
+    assert!(matches!(Plan::new(&tag, &Job::Raw(vec![(inside, b'1')])), Err(Refusal::Forbidden(..))));
+    let replaced = plan(&tag, &format!("https://a.io/{}", "y".repeat(70))).unwrap();
+    assert!(replaced.cautions.iter().any(|caution| caution.contains("only encrypted")));
 }

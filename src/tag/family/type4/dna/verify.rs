@@ -72,6 +72,18 @@ impl Link {
         Self { file, runs }
     }
 
+    /// For a link that was escaped to go inside another, or whose own letters run into a part's digits.
+    fn loosely(link: &str) -> Self {
+        const MOST_LETTERS: usize = 3;
+        let mut link = Self::new(&percent_encoding::percent_decode_str(link).decode_utf8_lossy());
+        let odd: Vec<_> = link.runs.iter().filter(|run| !could_be_parts(run.len(), 0)).cloned().collect();
+        for run in odd {
+            let rests = (1..=MOST_LETTERS).map(|letters| run.start + letters..run.end);
+            link.runs.extend(rests.filter(|rest| could_be_parts(rest.len(), 0)));
+        }
+        link
+    }
+
     /// Where a part of this width may lie, the likeliest first.
     fn candidates(&self, width: usize) -> Vec<Range<usize>> {
         let mut places = Vec::new();
@@ -148,10 +160,10 @@ pub(crate) fn looks_signed(link: &str) -> bool {
 
 /// With keys 1 and 2, or the factory's in place of one that is not given.
 pub(crate) fn verify(link: &str, keys: &OwnKeys) -> Result<Genuine, Doubt> {
-    let link = Link::new(link);
+    let (link, loose) = (Link::new(link), Link::loosely(link));
     let given = [ENCRYPTION_KEY, MAC_KEY].map(|number| keys.given(number.into()));
     let [encryption_key, mac_key] = given.map(|key| key.unwrap_or(AesKey::FACTORY));
-    link.verify(encryption_key, mac_key).ok_or_else(|| {
+    link.verify(encryption_key, mac_key).or_else(|| loose.verify(encryption_key, mac_key)).ok_or_else(|| {
         let [first, second] = given.map(|key| if key.is_some() { "your" } else { "the factory's" });
         let tried = format!(
             "Tried: {} with each UID and counter, in the clear or under {first} key 1, and {second} key 2 over the text from each place before it.",
