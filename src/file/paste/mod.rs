@@ -5,6 +5,7 @@ mod encoded;
 mod exchange;
 mod found;
 mod heading;
+mod idioms;
 pub(super) mod listing;
 mod placing;
 mod records;

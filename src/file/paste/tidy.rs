@@ -2,8 +2,8 @@
 
 use std::borrow::Cow;
 
-use super::exchange;
 use super::listing::{PAGE, READ_SIZE, is_hex};
+use super::{exchange, idioms};
 
 const COLOUR_ESCAPE: &str = "\x1b[";
 /// A log's time of day, with `0` for any digit.
@@ -21,6 +21,11 @@ pub(super) fn tidied(text: &str) -> Cow<'_, str> {
     rewrite(&mut text, with_parted_literals);
     rewrite(&mut text, with_plain_repeat);
     rewrite(&mut text, with_spelt_labels);
+    rewrite(&mut text, idioms::with_plain_status);
+    rewrite(&mut text, idioms::with_padded_status);
+    rewrite(&mut text, idioms::with_write_as_frame);
+    rewrite(&mut text, idioms::without_data_wrapper);
+    rewrite(&mut text, idioms::with_payload_as_bytes);
     if lacks_padding(&text) {
         rewrite(&mut text, with_padding);
     }

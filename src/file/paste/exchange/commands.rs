@@ -6,7 +6,7 @@ use crate::field::text;
 use crate::file::paste::listing::{Cells, PAGE, READ_SIZE};
 use crate::tag::Fact;
 
-const OK: [Option<u8>; 2] = [Some(0x90), Some(0)];
+pub(super) const OK: [Option<u8>; 2] = [Some(0x90), Some(0)];
 const DESFIRE_OK: [Option<u8>; 2] = [Some(0x91), Some(0)];
 const CRC: usize = 2;
 pub(super) const CC_FILE: [u8; 2] = [0xe1, 0x03];

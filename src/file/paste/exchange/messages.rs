@@ -1,5 +1,6 @@
 //! Cutting a log into the byte strings that went one way or the other.
 
+use super::commands::OK;
 use crate::file::encoding::{is_comment, lines};
 use crate::file::paste::listing::{self, Cells, leading_hex};
 
@@ -55,7 +56,10 @@ pub(super) fn side_named(label: &str) -> Option<Side> {
     if words.iter().any(|word| RECEIVING.contains(word)) {
         return Some(Side::Inward);
     }
-    words.iter().any(|word| SENDING.contains(word)).then_some(Side::Outward)
+    if words.iter().any(|word| SENDING.contains(word)) {
+        return Some(Side::Outward);
+    }
+    (label.trim() == "data").then_some(Side::Inward)
 }
 
 /// Our own trace has both sides on one line.
@@ -107,7 +111,9 @@ pub(super) fn marked(text: &str) -> Vec<Message> {
         let marked = marked_in(number, line);
         let Some(next) = marked.first() else {
             let follows = bare.last().or(messages.last()).is_some_and(|last| last.lines.contains(&(number - 1)));
-            let bytes = if follows { leading_hex(line) } else { Cells::new() };
+            // A text column stands well apart from a short row.
+            let row = line.trim_start().split("    ").next().unwrap_or_default();
+            let bytes = if follows { leading_hex(row) } else { Cells::new() };
             if !bytes.is_empty() {
                 bare.push(Message::unmarked(number, bytes));
             }
@@ -126,12 +132,14 @@ pub(super) fn marked(text: &str) -> Vec<Message> {
 }
 
 fn continue_last(messages: &mut [Message], bare: &mut Vec<Message>) {
+    let Some(last) = messages.last_mut().filter(|_| !bare.is_empty()) else { return };
+    // OpenSC prints the status above the data.
+    let status = if last.bytes == OK { std::mem::take(&mut last.bytes) } else { Cells::new() };
     for more in bare.drain(..) {
-        if let Some(last) = messages.last_mut() {
-            last.bytes.extend(more.bytes);
-            last.lines.extend(more.lines);
-        }
+        last.bytes.extend(more.bytes);
+        last.lines.extend(more.lines);
     }
+    last.bytes.extend(status);
 }
 
 pub(super) fn in_arrays(text: &str) -> Vec<Message> {

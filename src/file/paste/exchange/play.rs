@@ -19,7 +19,7 @@ pub(super) fn play(exchanges: &[Exchange]) -> Result<Found, FileError> {
     let stage = if opens_sectors {
         Stage::play(exchanges, READ_SIZE)
     } else {
-        Stage::play(exchanges, PAGE).or_else(|error| Stage::play(exchanges, READ_SIZE).map_err(|_| error))
+        Stage::play(exchanges, PAGE).or_else(|error| Stage::play(exchanges, block_size(exchanges)).map_err(|_| error))
     };
     let mut found = stage?.finish();
     if found.image.memory.is_empty() {
@@ -35,6 +35,14 @@ pub(super) fn play(exchanges: &[Exchange]) -> Result<Found, FileError> {
     Ok(found)
 }
 
+/// A Type 1 tag's blocks have eight bytes.
+fn block_size(exchanges: &[Exchange]) -> usize {
+    const SHORT_BLOCK: usize = 8;
+    let is_longer =
+        |exchange: &Exchange| matches!(exchange.command.action, Action::Read { most, .. } if most != SHORT_BLOCK);
+    if exchanges.iter().any(is_longer) { READ_SIZE } else { SHORT_BLOCK }
+}
+
 struct Stage {
     unit: usize,
     units: Found,
@@ -42,6 +50,8 @@ struct Stage {
     selected: [u8; 2],
     facts: BTreeMap<Fact, Vec<u8>>,
     has_writes: bool,
+    /// In such a log, a write with no reply may or may not have been made.
+    has_answered_writes: bool,
 }
 
 impl Stage {
@@ -53,6 +63,9 @@ impl Stage {
             selected: NDEF_FILE,
             facts: BTreeMap::new(),
             has_writes: false,
+            has_answered_writes: exchanges
+                .iter()
+                .any(|exchange| matches!(exchange.command.action, Action::Write { .. }) && exchange.reply.is_some()),
         };
         for exchange in exchanges {
             stage.take(exchange)?;
@@ -69,9 +82,12 @@ impl Stage {
             (Action::Read { place, most }, Some(data)) => self.read(line, *place, *most, data)?,
             (Action::Write { place, data }, _) => {
                 self.has_writes = true;
+                let is_sure = exchange.reply.is_some() || !self.has_answered_writes;
                 let (space, start) = self.locate(line, *place)?;
                 space.grow(start + data.len());
-                space.image.memory.write(start, data);
+                for (offset, byte) in (start..).zip(data) {
+                    space.image.memory.set(offset, is_sure.then_some(*byte));
+                }
             }
             (Action::Select(file), _) => self.selected = *file,
             (Action::Ask(fact), Some(value)) => self.note(line, *fact, value)?,

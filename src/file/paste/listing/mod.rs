@@ -15,6 +15,7 @@ pub(super) use self::line::is_hex;
 pub(super) use self::numbers::{Array, each_array, list};
 use super::found::Found;
 use crate::file::FileError;
+use crate::file::encoding::lines;
 use crate::file::sheet::cell;
 use crate::tag::Memory;
 
@@ -28,11 +29,31 @@ pub(super) const READ_SIZE: usize = 16;
 pub(super) type Cells = Vec<Option<u8>>;
 
 pub(super) fn read(text: &str) -> Result<Found, FileError> {
+    if let Some((number, _)) = lines(text).find(|(_, line)| is_shortened(line)) {
+        return Err(FileError::line(number, "bytes were left out here; print all of them"));
+    }
     if let Some(found) = literal::read(text)? {
         return Ok(found);
     }
     let lines = line::split(text);
     sectors::read(&lines).or_else(|| addressed::read(&lines)).unwrap_or_else(|| plain::read(&lines))
+}
+
+/// Whether dots stand for some of a line's numbers. Hex that merely ends in dots is sound as far as it goes.
+fn is_shortened(text: &str) -> bool {
+    let is_number = |word: &str| {
+        let digits = word.trim_matches(|c: char| !c.is_alphanumeric()).trim_start_matches("0x");
+        !digits.is_empty() && is_hex(digits)
+    };
+    let Some((before, after)) = text.split_once("...").or_else(|| text.split_once('…')) else { return false };
+    let Some(last) = before.strip_suffix([' ', ',']).and_then(|before| before.rsplit([' ', '[']).next()) else {
+        return false;
+    };
+    let goes_on =
+        after.starts_with([' ', ',']) && after.split([' ', ',']).find(|word| !word.is_empty()).is_some_and(is_number);
+    let is_decimal_list = before.trim_end().ends_with(',') && before.contains('[') && !before.contains("0x");
+    let is_row = |line: &line::Line<'_>| !line.data(0).is_some_and(|run| line.ascii_follows(&run));
+    is_number(last) && (goes_on || is_decimal_list) && line::split(text).iter().any(is_row)
 }
 
 pub(in crate::file) fn read_bytes(text: &str) -> Result<Memory, FileError> {

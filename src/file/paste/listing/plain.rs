@@ -68,11 +68,13 @@ fn stands_apart(line: &Line<'_>, run: &Run) -> bool {
     before.len() > 2 && !before.contains(|c: char| c.is_ascii_digit())
 }
 
-/// Base64 and paths have stretches that happen to be hex.
+/// Base64, paths and links have stretches that happen to be hex.
 fn is_inside_word(line: &Line<'_>, run: &Run) -> bool {
     let span = line.span(run);
-    run.words.len() == 1
-        && (line.text[..span.start].ends_with(['/', '+']) || line.text[span.end..].starts_with(['/', '+']))
+    let is_in_link = line.text[..span.start].rsplit(' ').next().is_some_and(|word| word.contains("://"));
+    is_in_link
+        || run.words.len() == 1
+            && (line.text[..span.start].ends_with(['/', '+']) || line.text[span.end..].starts_with(['/', '+']))
 }
 
 /// All the words as one run, if they are all bytes and none is a label.

@@ -90,3 +90,37 @@ fn our_own_trace_of_a_classic_gives_its_message_although_it_masks_the_trailers()
     });
     assert_eq!((loaded(&log).image.layout, message_in(&log)), (Layout::Classic, Some(message)));
 }
+
+#[test]
+fn a_status_counts_however_it_is_spelt() {
+    let message = link("https://a.io/kiln");
+    let tag = holding("NTAG215", &message);
+    let styles: [fn(String) -> String; 4] = [
+        |data| format!("Data: {data}\nSW: 90 00"),
+        |data| format!("Response: {data} SW1=90 SW2=00"),
+        |data| format!("Received (SW1=0x90, SW2=0x00):\n{data}      ab"),
+        |data| format!("< {data} 90 0"),
+    ];
+    for style in styles {
+        let reads = rows(&tag.memory.zero_filled()[..48], 16, |read, data| {
+            format!("Send: FF B0 00 {:02X} 10\n{}", read * 4, style(hex(data, " ")))
+        });
+        let refused = format!("{reads}Send: FF D6 00 06 04 41 41 41 41\nSW1: 63 SW2: 00\n");
+        assert_eq!(message_in(&refused), Some(message.clone()), "{refused}");
+    }
+}
+
+#[test]
+fn a_write_that_alone_got_no_reply_leaves_its_page_unknown() {
+    let log = "> A2 04 03 06 D1 01\n< 0A\n> A2 05 02 55 05 37\nTagLostException\n> A2 06 FE 00 00 00\n< 0A\n";
+    assert_eq!(loaded(log).image.memory.unknown_ranges(), (4..8).into());
+    let typed = "hf mfu wrbl -b 4 -d 0306D101\nhf mfu wrbl -d 02550537 -b 5\nhf mfu wrbl -b 6 -d FE000000\n";
+    assert_eq!(message_in(typed), Some(link("tel:7")));
+}
+
+#[test]
+fn reads_of_eight_bytes_that_cannot_be_pages_are_blocks() {
+    let memory: Vec<u8> = (1..=24).collect();
+    let log = rows(&memory, 8, |block, data| format!("> FF B0 00 {block:02X} 08\n< {} 90 00", hex(data, " ")));
+    assert_eq!(loaded(&log).image.memory.known_from(0), memory);
+}

@@ -116,3 +116,17 @@ fn each_line_is_accounted_for_and_hex_that_is_left_out_is_named() {
     assert_eq!(uses, [&[Use::Prose, Use::Fact], &[Use::Data; 8][..], &[Use::LeftOut]].concat());
     assert!(loaded.assumptions.iter().any(|said| said.contains("line 11")), "{:?}", loaded.assumptions);
 }
+
+#[test]
+fn no_bytes_are_made_of_a_shortened_list_or_of_a_link() {
+    let shortened = [
+        "D1 01 0A 55 04 ... 6C 6E",
+        "{0xD1, 0x01, 0x0A, … 0x6E}",
+        "[209, 1, 10, 85, ..., 110]",
+        "[ 209, 1, 10, 85, ... 9 more items ]",
+    ];
+    for text in shortened {
+        assert!(read(text).unwrap_err().to_string().contains("left out"), "{text}");
+    }
+    assert!(read("opened https://a.io/?ref=c0ffee").is_err());
+}

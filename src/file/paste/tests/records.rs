@@ -15,6 +15,8 @@ fn a_record_comes_back_from_each_platforms_printout() {
         format!(
             "TNF=1, Payload Type={{length = 1, bytes = 0x55}}, Payload ID={{length = 0, bytes = 0x}}, Payload={{length = 10, bytes = 0x{digits}}}"
         ),
+        "UriRecord: id=(empty) typeNameFormat=TypeNameFormat.nfcWellKnown type=U uri=https://a.io/kiln".into(),
+        "{length = 14, bytes = 0xd1010a55 04612e69 6f2f6b69 6c6e}".into(),
         format!("TNF=1, Payload Type=<55>, Payload ID=<>, Payload=<{digits}>"),
         format!("{{\"id\":\"04AA\",\"ndefMessage\":[{{\"tnf\":1,\"type\":[85],\"id\":[],\"payload\":[{numbers}]}}]}}"),
         format!("{{typeNameFormat: nfcWellknown, type: [85], identifier: [], payload: [{numbers}]}}"),
