@@ -11,11 +11,15 @@ cargo build --locked --no-default-features --bin tagscope-cli
 seeds=target/fuzz-seeds
 mkdir -p $seeds
 cp assets/samples/* tests/frozen/* $seeds
-for tag in ntag213 ntag216 broken classic type4 slix2 felica topaz; do
+for tag in ntag213 ntag216 broken classic type4 slix2 felica topaz signed; do
     for format in dump design flipper proxmark-json proxmark-eml proxmark-bin mct raw hex ndef; do
         # Not every format takes every tag.
         target/debug/tagscope-cli read --demo --demo-tag $tag --fill 00 --to $format -o "$seeds/$tag.$format" &>/dev/null || true
     done
+done
+for maker in fuzz/seeds/*; do
+    cp "$maker" $seeds
+    target/debug/tagscope-cli convert "$maker" "$seeds/$(basename "$maker").ndef" &>/dev/null || true
 done
 
 # With no unsafe code, a sanitizer would only slow the search.

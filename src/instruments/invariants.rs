@@ -1,5 +1,7 @@
 //! What must hold for any input whatever. Each function panics where it does not; property tests and fuzzers feed them.
 
+use std::sync::LazyLock;
+
 use crate::field::{self, Ranges, Secrets};
 use crate::file::{
     self, Format,
@@ -10,11 +12,13 @@ use crate::ndef::template::{self, Rules, Template, Value};
 use crate::reader::demo::tags::{self, DEMO_TAGS};
 use crate::reader::faulty::Faulty;
 use crate::reader::{Credentials, Scope};
+use crate::tag::aes::OwnKeys;
 use crate::tag::chip::CHIPS;
 use crate::tag::plan::{Consent, Job, Password, Plan, WriteOptions};
 use crate::tag::{Analysis, Image, Layout, recognise, repair};
 use crate::workbench::compare::Comparison;
 use crate::workbench::report::{Report, Style};
+use crate::workbench::signing::{Verification, looks_signed};
 use crate::workbench::write::Order;
 
 const LINK: &[u8] = b"\xd1\x01\x0cU\x04example.org";
@@ -23,6 +27,13 @@ const LARGEST_CHIP: usize = 4096;
 const LARGEST_CHECKED: usize = 1 << 16;
 const READERS: [&str; 4] = ["ACR122U", "ACR1552", "uTrust 3700 F", "OMNIKEY 5022"];
 const STATUS_OK: [u8; 2] = [0x90, 0];
+/// How many things [`layout`] picks from. Checking the tree has several shares.
+const TASKS: u8 = 12;
+
+static SOUND_TAGS: LazyLock<Vec<Image>> = LazyLock::new(|| {
+    let chips = CHIPS.iter().filter(|chip| chip.size <= LARGEST_CHIP).map(|chip| tags::tag(chip, 1, Some(LINK)));
+    DEMO_TAGS.iter().map(|tag| tag.image(1)).filter(|image| !image.memory.is_empty()).chain(chips).collect()
+});
 
 /// The leaves cover exactly the memory, findings point into it, and no text can act on a terminal.
 pub(crate) fn check_image(image: &Image) -> Analysis {
@@ -65,14 +76,19 @@ pub fn message(bytes: &[u8]) {
     check_round_trip(&image, Format::Design);
     Template::new(bytes).fill(&[Value::plain("a b")], Rules::Current);
     template::mirrored(bytes);
+    let links = analysis.records.entries.iter().filter_map(|entry| entry.record.uri());
+    for link in links.filter(|link| looks_signed(link)).take(1) {
+        Verification::of(&link, &OwnKeys::default()).remarks();
+    }
     let (mended, _) = repair::mend_all(&image);
     let errors_left = Analysis::of(&mended).errors().count();
     assert!(errors_left <= analysis.errors().count());
 }
 
-/// Any bytes as a tag: the first picks a layout or a chip, the second where the unknown bytes start.
+/// Any bytes as a tag: the first picks a layout or a chip, the second where the unknown bytes start, and the third one
+/// thing to do with it. All of them at once would leave a fuzzer few runs.
 pub fn layout(bytes: &[u8]) {
-    let [kind, hole, contents @ ..] = bytes else { return };
+    let [kind, hole, task, contents @ ..] = bytes else { return };
     let mut image = image_of_kind(usize::from(*kind), contents);
     let hole = usize::from(*hole);
     if hole % 2 == 1 {
@@ -80,18 +96,18 @@ pub fn layout(bytes: &[u8]) {
             image.memory.set(offset, None);
         }
     }
-    let analysis = check_image(&image);
-    let (mended, _) = repair::mend_all(&image);
-    Comparison::new(&image, &mended, Secrets::Hidden);
-    Report::new(image.clone()).export(Style::Json, Secrets::Hidden);
-    for job in [write_link(), Job::Lock, Job::ClearPassword, Job::Restore(mended.into())] {
-        check_plan(&image, &analysis, &job);
-    }
-    check_round_trip(&image, Format::Dump);
-    for (format, ..) in Format::WRITABLE {
-        if format != Format::Dump {
-            _ = file::export(&image, None, format, None, Some(0));
-        }
+    let mended = || repair::mend_all(&image).0;
+    let (format, ..) = Format::WRITABLE[usize::from(task / TASKS) % Format::WRITABLE.len()];
+    match task % TASKS {
+        0 => _ = Comparison::new(&image, &mended(), Secrets::Hidden),
+        1 => _ = Report::new(image).export(Style::Json, Secrets::Hidden),
+        2 => check_plan(&image, &write_link()),
+        3 => check_plan(&image, &Job::Lock),
+        4 => check_plan(&image, &Job::ClearPassword),
+        5 => check_plan(&image, &Job::Restore(mended().into())),
+        6 => check_round_trip(&image, Format::Dump),
+        7 => _ = file::export(&image, None, format, None, Some(0)),
+        _ => _ = check_image(&image),
     }
 }
 
@@ -99,10 +115,10 @@ pub fn layout(bytes: &[u8]) {
 fn image_of_kind(kind: usize, contents: &[u8]) -> Image {
     let index = kind / 2;
     if kind % 2 == 1
-        && let Some(chip) = CHIPS.iter().filter(|chip| chip.size <= LARGEST_CHIP).nth(index)
+        && let Some(sound) = SOUND_TAGS.get(index)
     {
         // Laid over a sound tag, few bytes reach deep.
-        let mut image = tags::tag(chip, 1, Some(LINK));
+        let mut image = sound.clone();
         let (edits, _) = contents.as_chunks();
         for &[low, high, value] in edits {
             let offset = usize::from(u16::from_le_bytes([low, high])) % image.memory.len();
@@ -119,11 +135,12 @@ fn write_link() -> Job {
 }
 
 /// A plan stays within the memory, and a write that needs no consent changes no guarded byte.
-fn check_plan(image: &Image, analysis: &Analysis, job: &Job) {
+fn check_plan(image: &Image, job: &Job) {
     let Ok(plan) = Plan::new(image, job) else { return };
     assert!(plan.written().end().is_none_or(|end| end <= plan.target.memory.len()));
     let is_plain_write = matches!(job, Job::Write(..)) && plan.consents.is_empty() && image.layout != Layout::Type3;
     if is_plain_write {
+        let analysis = Analysis::of(image);
         let changed = plan.target.memory.differences(&image.memory);
         assert!(changed.offsets().all(|offset| analysis.guard_at(offset).is_none()));
     }

@@ -335,17 +335,24 @@ fn bare_memory_is_recognised_by_its_content() {
     assert_eq!(recognise::image(Layout::Type2, cut_short).chip, None);
 }
 
+fn check_every_task(kind: u8, hole: u8, contents: &[u8]) {
+    // The multiples of twelve pick the format that is saved.
+    for task in (0..=8).chain((1..10).map(|format| 7 + 12 * format)) {
+        invariants::layout(&[&[kind, hole, task], contents].concat());
+    }
+}
+
 proptest! {
     #![proptest_config(seeded(500))]
 
     #[test]
     fn any_bytes_in_any_layout_keep_the_invariants(input in prop::collection::vec(any::<u8>(), 2..200)) {
-        invariants::layout(&input);
+        check_every_task(input[0], input[1], &input[2..]);
     }
 
     #[test]
-    fn damage_to_the_head_of_any_chip_keeps_the_invariants(chip in 0_u8..32, hole: u8, edits in prop::collection::vec((0_u8..70, any::<u8>()), 1..4)) {
+    fn damage_to_the_head_of_any_chip_keeps_the_invariants(chip in 0_u8..60, hole: u8, edits in prop::collection::vec((0_u8..70, any::<u8>()), 1..4)) {
         let edits = edits.into_iter().flat_map(|(offset, byte)| [offset, 0, byte]);
-        invariants::layout(&[chip * 2 + 1, hole].into_iter().chain(edits).collect::<Vec<_>>());
+        check_every_task(chip * 2 + 1, hole, &edits.collect::<Vec<_>>());
     }
 }
