@@ -18,31 +18,27 @@ press() { for key in "$@"; do xdotool key "$key" sleep 0.4; done; }
 write() { xdotool type --delay 25 -- "$1" && sleep 0.4; }
 click() { xdotool mousemove "$1" "$2" sleep 0.3 click 1 sleep 0.6; }
 give() { press ctrl+p && write "$1" && press Return; }
-choose_demo_tag() { click 200 69 && click 200 $((98 + 26 * $1)); }
+choose_demo_tag() { click 200 73 && click 200 $((102 + 26 * $1)); }
 save() { xdotool mousemove 700 8 sleep 1 && import -window root -strip "docs/images/$1.png"; }
 
 start --demo
 give "light theme"
 give "broken-link"
-click 420 690
+click 500 690
 save inspect
 
 start --demo
 give "dark theme"
-give "new smart poster"
-press ctrl+a
-write "https://example.com/exhibition"
-click 1140 314
-write "Spring exhibition"
-click 1240 41
+give "new link"
+write "example.com/exhibition"
 save write
 
 start --demo
 give "light theme"
-choose_demo_tag 1
 choose_demo_tag 3
-click 130 661
-xdotool mousemove 600 645 sleep 0.3 mousedown 1 sleep 0.3 mousemove 600 470 sleep 0.3 mouseup 1
+click 1238 148
+click 413 661
+xdotool mousemove 700 644 sleep 0.3 mousedown 1 sleep 0.3 mousemove 700 470 sleep 0.3 mouseup 1
 save compare
 
 cp assets/samples/badges.csv "$scratch"
@@ -50,8 +46,7 @@ start --demo assets/samples/badge.ron
 give "light theme"
 choose_demo_tag 1
 press ctrl+b
-click 155 262
+click 154 183
 write "$scratch/badges.csv"
 press Return
-click 40 473
 save batch

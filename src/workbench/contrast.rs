@@ -45,6 +45,7 @@ fn excerpt(text: &str, first_difference: usize, most: usize) -> String {
 pub(crate) fn differing_parts(text: &str, other: &str) -> Vec<Range<usize>> {
     /// Comparing takes the square of the length, and a row shows no more.
     const MOST_COMPARED: usize = 300;
+    const FEWEST_AGREEING: usize = 3;
     let (starts, ours): (Vec<usize>, Vec<char>) = text.char_indices().take(MOST_COMPARED).unzip();
     let theirs: Vec<char> = other.chars().take(MOST_COMPARED).collect();
     let steps = similar::capture_diff_slices(similar::Algorithm::Myers, &ours, &theirs);
@@ -55,7 +56,9 @@ pub(crate) fn differing_parts(text: &str, other: &str) -> Vec<Range<usize>> {
     // In texts that have little in common, the letters that happen to agree are noise.
     match (parts.first(), parts.last()) {
         (Some(first), Some(last)) if similar::get_diff_ratio(&steps, ours.len(), theirs.len()) < 0.6 => {
-            Vec::from_iter(std::iter::once(first.start..last.end))
+            let start = if first.start < FEWEST_AGREEING { 0 } else { first.start };
+            let end = if text.len() - last.end < FEWEST_AGREEING { text.len() } else { last.end };
+            Vec::from_iter(std::iter::once(start..end))
         }
         _ => parts,
     }

@@ -5,6 +5,7 @@ use crate::file::{self, FileError};
 use crate::ndef::form::tidy;
 use crate::ndef::form::{Content, Forms};
 use crate::ndef::types::uri::Uri;
+use crate::tag::Chip;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Starter {
@@ -36,7 +37,9 @@ impl Starter {
             // Android takes the contact, which must come first; an iPhone ignores it and takes the link.
             Self::BusinessCard => vec!["Contact", "Link"],
         };
-        Document::design(self.name(), Forms::of(records.into_iter().filter_map(Content::blank)), None)
+        // The format is made for this chip, and printers may read no other kind.
+        let chip = Chip::named("SLIX2").filter(|_| self == Self::Record("OpenPrintTag"));
+        Document::design(self.name(), Forms::of(records.into_iter().filter_map(Content::blank)), chip)
     }
 }
 

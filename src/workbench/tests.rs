@@ -286,6 +286,7 @@ fn a_comparison_leads_with_the_character_that_differs_and_marks_what_is_only_ide
     let marked = |text: &str, other| -> Vec<String> {
         super::contrast::differing_parts(text, other).into_iter().map(|part| text[part].into()).collect()
     };
+    assert_eq!(marked("open", "(none)"), ["open"]);
     assert_eq!(marked(&first.new, &first.old), ["2"]);
     assert_eq!(marked("https://bäckerei.example/t/77", "https://backerei.example/t/6"), ["ä", "77"]);
     assert!(comparison.fields.len() > 1 && comparison.fields[1..].iter().all(|difference| difference.is_identity));

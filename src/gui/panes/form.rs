@@ -196,7 +196,10 @@ impl<'p> Session<'p> {
         ui.allocate_ui_with_layout(size, egui::Layout::left_to_right(egui::Align::Min), |ui| {
             ui.set_min_size(size);
             ui.spacing_mut().interact_size.y = NOTE_HEIGHT;
-            if tidied.is_some() && ui.link(RichText::new("Undo").small()).clicked() {
+            // Tab must lead on to the next field. The keyboard has Ctrl+Z.
+            let undo = RichText::new("Undo").small().underline().color(Palette::of(ui).accent);
+            let undo = egui::Label::new(undo).selectable(false).sense(egui::Sense::CLICK);
+            if tidied.is_some() && ui.add(undo).on_hover_cursor(egui::CursorIcon::PointingHand).clicked() {
                 self.request = Some(Request::Undo);
             }
             let was = tidied.map(|tidied| format!("Tidied. It was \"{}\"", text::preview(&tidied.was)));

@@ -70,6 +70,17 @@ fn tidying_shows_and_stays_undone() {
 }
 
 #[test]
+fn tab_leads_from_a_tidied_field_to_the_next_one() {
+    let home = home();
+    let mut window = with_link(&home);
+    window.command("new openspool");
+    paste(&mut window, " Acme ");
+    window.press(Modifiers::NONE, Key::Tab);
+    paste(&mut window, "PETG");
+    assert!(String::from_utf8_lossy(&window.message().unwrap()).contains(r#""brand":"Acme","type":"PETG""#));
+}
+
+#[test]
 fn a_space_at_the_end_of_a_masked_key_is_pointed_out_and_kept() {
     let home = home();
     let mut window = with_link(&home);
