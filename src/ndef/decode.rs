@@ -156,7 +156,8 @@ impl Decoder<'_> {
             fields.push(field);
             entries.push(Entry { span, ..entry });
             if bounds::check_end(last, bytes, rest, self) == Sequel::StrayBytes {
-                fields.push(rest.data_field("Bytes after the message", Role::Unused));
+                let is_secret = secret::reaches(&bytes, bytes.len() - rest.len());
+                fields.push(rest.data_field("Bytes after the message", Role::Unused).secret_if(is_secret));
                 break;
             }
         }

@@ -13,8 +13,56 @@ const PARAMETERS: [&str; 4] = ["password", "passwd", "pwd", "pass"];
 /// The ends of the names of provisioning keys.
 const PROPERTIES: [&str; 2] = ["_PASSWORD", "ENROLLMENT_TOKEN"];
 
-/// Where each lies in `bytes`.
+/// Where each lies in `bytes`, in order.
 pub(crate) fn find(bytes: &[u8]) -> Vec<Range<usize>> {
+    let plain = find_as_written(bytes);
+    let Some(Unescaped { text, origins }) = Unescaped::of(bytes) else { return plain };
+    let escaped = find_as_written(&text).into_iter().map(|place| origins[place.start]..origins[place.end]);
+    let all: Vec<_> = plain.into_iter().chain(escaped).map(Ranges::from).collect();
+    Ranges::union(&all).iter().collect()
+}
+
+/// Whether one reaches into the bytes from `start` on, as where a length is too short.
+pub(crate) fn reaches(bytes: &[u8], start: usize) -> bool {
+    find(bytes).last().is_some_and(|place| place.end > start)
+}
+
+/// Text without its percent escapes, the backslashes before its marks, and the zeros of UTF-16.
+struct Unescaped {
+    text: Vec<u8>,
+    /// Where each byte stood, and then the end.
+    origins: Vec<usize>,
+}
+
+impl Unescaped {
+    /// `None` if there is nothing to undo.
+    fn of(bytes: &[u8]) -> Option<Self> {
+        if !bytes.iter().any(|byte| matches!(byte, b'%' | b'\\' | 0)) {
+            return None;
+        }
+        let mut unescaped = Self { text: Vec::new(), origins: Vec::new() };
+        let mut at = 0;
+        while at < bytes.len() {
+            let digit = |digit: u8| char::from(digit).to_digit(16).unwrap_or(0) as u8;
+            let follows_wide = at >= 2 && bytes[at - 1] == 0 && bytes[at - 2] != 0;
+            let (byte, width) = match bytes[at..] {
+                [b'%', high, low, ..] if high.is_ascii_hexdigit() && low.is_ascii_hexdigit() => {
+                    (digit(high) << 4 | digit(low), 3)
+                }
+                [b'\\', mark @ (b'/' | b'=' | b':' | b'"'), ..] => (mark, 2),
+                [letter @ 1..=255, 0, ref rest @ ..] if follows_wide || matches!(rest, [1..=255, 0, ..]) => (letter, 2),
+                _ => (bytes[at], 1),
+            };
+            unescaped.text.push(byte);
+            unescaped.origins.push(at);
+            at += width;
+        }
+        unescaped.origins.push(at);
+        (unescaped.text.len() < bytes.len()).then_some(unescaped)
+    }
+}
+
+fn find_as_written(bytes: &[u8]) -> Vec<Range<usize>> {
     let mut places = Vec::new();
     for (at, byte) in bytes.iter().enumerate() {
         let (before, after) = (&bytes[..at], &bytes[at + 1..]);
@@ -48,10 +96,11 @@ fn is_in_link(byte: u8) -> bool {
 }
 
 fn in_setup_code(before: &[u8], after: &[u8]) -> Option<Range<usize>> {
-    if ends_with(before, "MT") && !before[..before.len() - 2].last().is_some_and(u8::is_ascii_alphanumeric) {
+    // A missing prefix byte takes the scheme's first letter.
+    if (ends_with(before, "MT") && !ends_with(before, "GMT")) || before == b"T" {
         return makers::matter::secret_part(after);
     }
-    if ends_with(before, "X-HM") {
+    if ends_with(before, "-HM") {
         return makers::homekit::secret_part(after);
     }
     // The text of a Wi-Fi QR code.
@@ -68,34 +117,60 @@ fn line_so_far(before: &[u8]) -> &[u8] {
     recent.rsplit(|byte| *byte == b'\n').next().unwrap_or_default()
 }
 
-/// `//name:password@`, where a URI record's prefix byte may stand for the slashes.
+/// `//name:password@`, also as it is mistyped: a tag that does not work is the likeliest to go into a report.
 fn in_login(before: &[u8], after: &[u8]) -> Option<Range<usize>> {
     const LONGEST: usize = 512;
+    const SCHEMES_WITH_NAMES: [&[u8]; 4] = [b"mailto", b"sip", b"sips", b"xmpp"];
     let is_in_authority = |byte: u8| is_in_link(byte) && !b"/?#".contains(&byte);
-    let name = line_so_far(before).iter().rev().take_while(|byte| is_in_authority(**byte)).count();
-    let follows_slashes = match before[..before.len() - name] {
-        [.., b'/', b'/'] => true,
-        [.., b'U', code] => uri::PREFIXES.get(usize::from(code)).is_some_and(|prefix| prefix.ends_with("//")),
-        _ => false,
+    let length = line_so_far(before).iter().rev().take_while(|byte| is_in_authority(**byte)).count();
+    let (lead, name) = before.split_at(before.len() - length);
+    let rest = &after[..run(after.get(..LONGEST).unwrap_or(after), |byte| is_in_link(byte) || byte == b' ')];
+    let authority = &rest[..run(rest, is_in_authority)];
+    let at_sign = authority.iter().rposition(|byte| *byte == b'@');
+    let follows_scheme = match *lead {
+        [.., b'/' | b':', b'/'] => true,
+        // A URI record's prefix byte may stand for the slashes.
+        [.., b'U', code @ 1..=255] => uri::PREFIXES.get(usize::from(code)).is_some_and(|prefix| prefix.contains("//")),
+        [] | [.., b'U', 0] => false,
+        _ => return None,
     };
-    let rest = after.get(..LONGEST).unwrap_or(after);
-    let authority = &rest[..if follows_slashes { run(rest, is_in_authority) } else { 0 }];
-    Some(0..authority.iter().rposition(|byte| *byte == b'@')?)
+    if !follows_scheme {
+        let has_path = rest.get(authority.len()) == Some(&b'/');
+        let is_login = !SCHEMES_WITH_NAMES.contains(&name) && (has_path || matches!(name, b"admin" | b"root"));
+        return Some(0..at_sign.filter(|_| is_login)?);
+    }
+    if at_sign.is_some() || name.contains(&b'.') || name.contains(&b'[') || authority.iter().all(u8::is_ascii_digit) {
+        return Some(0..at_sign?);
+    }
+    // The password holds a mark that should be escaped, or the link is cut off inside it.
+    let cut_off = (authority.len() == rest.len() && !rest.contains(&b'.')).then_some(rest.len());
+    Some(0..rest.iter().position(|byte| *byte == b'@').or(cut_off)?)
 }
 
 fn in_parameter(before: &[u8], after: &[u8]) -> Option<Range<usize>> {
     let is_named = |name: &str| {
         ends_with(before, name) && before[..before.len() - name.len()].last().is_some_and(|byte| b"?&#;".contains(byte))
     };
-    PARAMETERS.into_iter().any(is_named).then(|| 0..run(after, |byte| is_in_link(byte) && !b"&#".contains(&byte)))
+    if !PARAMETERS.into_iter().any(is_named) {
+        return None;
+    }
+    // In prose a space ends the link. In a link on its own, it is one that was not escaped.
+    let stands_alone = !line_so_far(before).contains(&b' ');
+    Some(0..run(after, |byte| (is_in_link(byte) || (stands_alone && byte == b' ')) && !b"&#".contains(&byte)))
 }
 
 /// A Java property's value runs to the end of its line, and on after a backslash.
 fn in_property(before: &[u8], after: &[u8]) -> Option<Range<usize>> {
-    if !PROPERTIES.iter().any(|name| before.ends_with(name.as_bytes())) {
+    let unquoted = before.strip_suffix(b"\"").unwrap_or(before);
+    if !PROPERTIES.iter().any(|name| unquoted.ends_with(name.as_bytes())) {
         return None;
     }
     let start = run(after, |byte| b" =:".contains(&byte));
+    // The same keys in JSON, as in a QR code.
+    if unquoted.len() < before.len() && after.get(start) == Some(&b'"') {
+        let is_end = |end: &usize| after[*end] == b'"' && after[*end - 1] != b'\\';
+        return Some(start + 1..(start + 1..after.len()).find(is_end).unwrap_or(after.len()));
+    }
     let is_end = |end: &usize| match after[*end] {
         b'\r' | b'\n' => !after[..*end].trim_ascii_end().ends_with(b"\\"),
         byte => byte == 0 || byte == 0xfe,
@@ -114,6 +189,13 @@ pub(crate) fn masked(text: &str) -> Cow<'_, str> {
     masked
 }
 
+/// A record's whole link or text, masked. `None` too where a secret starts before it, and so cannot be told in it.
+pub(crate) fn masked_content(record: &Record) -> Option<String> {
+    let content = record.uri().or_else(|| record.text())?;
+    let is_unseen = find(content.as_bytes()).is_empty() && !find(&record.payload).is_empty();
+    (!is_unseen).then(|| masked(&content).into_owned())
+}
+
 fn is_placeholder(secret: &[u8]) -> bool {
     secret.starts_with(b"{") && secret.ends_with(b"}")
 }
@@ -122,19 +204,29 @@ fn is_placeholder(secret: &[u8]) -> bool {
 pub(super) fn conceal(record: &Record, part: View<'_>, fields: &mut Vec<Field>, summary: &mut String) {
     // A link's prefix byte means something only after its type.
     let lead: &[u8] = if uri::is_uri(record) { b"U" } else { b"" };
-    if !part.iter().any(|byte| b":= ".contains(byte)) {
+    if !part.iter().any(|byte| b":= %".contains(byte)) {
         return;
     }
     let places = if lead.is_empty() { find(&part) } else { find(&[lead, &part].concat()) };
-    let places = places.into_iter().map(|place| part.slice(place.start - lead.len()..place.end - lead.len()));
+    let places =
+        places.into_iter().map(|place| part.slice(place.start.saturating_sub(lead.len())..place.end - lead.len()));
     let secrets: Vec<_> = places.filter(|secret| !is_placeholder(secret)).collect();
     if secrets.is_empty() || !field::secret_ranges(fields, &part.ranges()).is_empty() {
         return;
     }
     let hidden = Ranges::union(&secrets.iter().map(|secret| secret.ranges()).collect::<Vec<_>>());
+    // One that lies across two fields, as in a text that lacks its first byte, can have no field of its own.
+    let straddles = |secret: &View<'_>| fields.iter().all(|field| !secret.ranges().without(&field.ranges).is_empty());
+    if secrets.iter().any(straddles) {
+        for field in fields.iter_mut().filter(|field| !field.ranges.within(&hidden).is_empty()) {
+            *field = field.clone().secret_if(true);
+        }
+        summary.clear();
+        return;
+    }
     let shown = |ranges: &Ranges| {
         let all = part.ranges();
-        let kept = all.offsets().zip(part.bytes()).filter(|(offset, _)| ranges.contains(*offset));
+        let kept = all.offsets().zip(part.bytes()).filter(|(offset, byte)| ranges.contains(*offset) && **byte != 0);
         let mut bytes: Vec<_> = kept.map(|(offset, byte)| (hidden.contains(offset), *byte)).collect();
         bytes.dedup_by(|next, first| first.0 && next.0);
         let pieces = bytes.into_iter().map(|(is_hidden, byte)| if is_hidden { vec![MASK; 4] } else { vec![byte] });
@@ -146,7 +238,9 @@ pub(super) fn conceal(record: &Record, part: View<'_>, fields: &mut Vec<Field>, 
         *summary = scrubbed.unwrap_or_default();
     }
     for secret in secrets {
-        field::mark(fields, secret.data_field("Password in the text", Role::Payload).secret_if(true), &shown);
+        let letters: Vec<_> = secret.iter().copied().filter(|byte| *byte != 0).collect();
+        let field = secret.field("Password in the text", text::data_preview(&letters), Role::Payload);
+        field::mark(fields, field.secret_if(true), &shown);
     }
 }
 

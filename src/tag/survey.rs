@@ -102,6 +102,7 @@ impl<'a> Survey<'a> {
 
     /// Bytes that belong to no structure: free, holding something, or unread.
     pub fn remainder(&self, ranges: &Ranges, label: &'static str) -> Vec<Field> {
+        const SECRET_REACH: usize = 128;
         let ranges = ranges.below(self.memory.len());
         let unread = Ranges::of_offsets(ranges.offsets().filter(|offset| self.memory.byte(*offset).is_none()));
         let known = ranges.without(&unread);
@@ -109,8 +110,12 @@ impl<'a> Survey<'a> {
         let used = bytes.view().iter().rposition(|byte| *byte != 0).map_or(0, |last| last + 1);
         let sized = |label, ranges: Ranges, role| Field::new(label, text::count(ranges.len(), "byte"), ranges, role);
         let data = bytes.view().slice(0..used);
+        // A secret may start in the message just before.
+        let start = known.start().unwrap_or(0);
+        let before = &self.memory.zero_filled()[start.saturating_sub(SECRET_REACH)..start];
+        let is_secret = ndef::secret::reaches(&[before, &data].concat(), before.len());
         let fields = [
-            data.data_field(label, Role::Unused).secret_if(!ndef::secret::find(&data).is_empty()),
+            data.data_field(label, Role::Unused).secret_if(is_secret),
             sized("Free", known.skip(used), Role::Unused),
             sized("Not read", unread, Role::Unknown),
         ];

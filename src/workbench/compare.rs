@@ -83,9 +83,9 @@ impl Comparison {
 
 /// A field shows only the start of a long link or text, and the difference may lie beyond that.
 fn spell_out(found: &mut Vec<Difference>, before: &[Entry], after: &[Entry], secrets: Secrets) {
-    let whole = |entry: &Entry| {
-        let value = entry.record.uri().or_else(|| entry.record.text())?;
-        Some(if secrets == Secrets::Hidden { secret::masked(&value).into_owned() } else { value })
+    let whole = |entry: &Entry| match secrets {
+        Secrets::Hidden => secret::masked_content(&entry.record),
+        Secrets::Shown => entry.record.uri().or_else(|| entry.record.text()),
     };
     for (index, (old, new)) in before.iter().zip(after).enumerate().take(MOST_LINES) {
         let (Some(old_value), Some(new_value)) = (whole(old), whole(new)) else { continue };

@@ -12,13 +12,14 @@ use crate::field::{Secrets, text};
 use crate::ndef::form::{Content, Control, Forms};
 use crate::ndef::tests::link;
 use crate::ndef::types::poster::Poster;
-use crate::ndef::types::text::Text;
+use crate::ndef::types::text::{Encoding, Text};
 use crate::ndef::{Record, Tnf};
 use crate::reader::worker::Reading;
 use crate::tag::plan::{Job, Plan, WriteOptions};
 use crate::tag::tests::holding;
 use crate::tag::{Analysis, Image};
 
+const PROVISIONING: &str = "application/com.android.managedprovisioning";
 const PASSWORD: &str = "tulip-9-zebra";
 
 /// Each message, with what must not show.
@@ -36,13 +37,35 @@ fn cases() -> Vec<(Vec<u8>, Vec<&'static str>)> {
         Forms::of([Content::Poster(Poster::new(&login, "Files"))]).encode(),
         Forms::of([Content::Text(Text::english(&format!("Open {login} first")))]).encode(),
         Record::new(Tnf::Media, "application/json", format!("{{\"url\": [\"{login}\"]}}")).encode(),
-        Record::new(Tnf::Media, "application/com.android.managedprovisioning", properties).encode(),
+        Record::new(Tnf::Media, PROVISIONING, properties).encode(),
+        link(&format!("https://admin:{PASSWORD}#1@nas.example/")),
+        link(&format!("https:/admin:{PASSWORD}@nas.example")),
+        link(&format!("guest:{PASSWORD}@nas.example/")),
+        link(&format!("https://www.me:{PASSWORD}@nas.example/")),
+        link(&format!("https://admin:{PASSWORD}")),
+        link(&format!("https://a.io/?to=https%3A%2F%2Fme%3A{PASSWORD}%40b.io")),
+        link(&format!("https://a.io/?password=my {PASSWORD}")),
+        Forms::of([Content::Text(Text::new(&login, "de", Encoding::Utf16))]).encode(),
+        Record::new(Tnf::Media, "application/json", format!("[\"{}\"]", login.replace('/', "\\/"))).encode(),
+        Record::new(Tnf::Media, PROVISIONING, format!("EXTRAS=a.EXTRA_ENROLLMENT_TOKEN\\={PASSWORD}\n")).encode(),
+        Record::new(Tnf::Media, PROVISIONING, format!("{{\"WIFI_PASSWORD\": \"{PASSWORD}\"}}")).encode(),
     ];
     let mut cases: Vec<_> = with_password.into_iter().map(|message| (message, vec![PASSWORD, "tulip"])).collect();
     cases.push((
         link("MT:Y.K9042C00KA0648G00*YNJV7VSC00CMVH7SR00"),
         vec!["KA0648G00", "20202021", "34970112332", "CMVH7SR00"],
     ));
+    let code = "MT:Y.K9042C00KA0648G00";
+    let mut too_short = link(code);
+    too_short[2] -= 8;
+    let slips = [
+        Forms::of([Content::Text(Text::english(code))]).encode(),
+        Record::new(Tnf::WellKnown, "U", code).encode(),
+        link(&code.replace("9042", "9_42")),
+        too_short,
+        Record::new(Tnf::WellKnown, "T", format!("{code} and what follows it")).encode(),
+    ];
+    cases.extend(slips.map(|message| (message, vec!["648G00"])));
     cases.push((link("X-HM://00522H1VMLAMP"), vec!["00522H1VM", "031-45-154"]));
     cases
 }
@@ -94,7 +117,7 @@ fn one_shows_on_request_and_its_form_hides_it() {
         Report::new(holding("NTAG215", &message)).write(Style::Text, Secrets::Shown, &mut printed).unwrap();
         assert!(secrets.iter().any(|secret| String::from_utf8_lossy(&printed).contains(secret)), "{secrets:?}");
     }
-    for index in [0, 8, 9] {
+    for index in [0, 8, 20] {
         let mut forms = Forms::read(&cases()[index].0);
         assert!(forms.records[0].content.inputs().iter().any(|input| matches!(input.control, Control::Secret(_))));
     }
@@ -108,6 +131,9 @@ fn ordinary_links_and_texts_have_none() {
         "https://a.io/?compass=north",
         "https://a.io/?pass={pass}",
         "sip:me@a.io",
+        "xmpp:me@a.io/desk",
+        "http://[::1]:80/a@b",
+        "http://printer:631/@",
     ];
     for message in plain
         .map(link)

@@ -13,7 +13,8 @@ use crate::field::{self, Code, Field, Ranges, Role, text};
 use crate::ndef::types::makers::spool::{self, Spool};
 
 const SIZE: usize = 144;
-const FORMATS: &Names = &[(0x5bf5_9264, "TigerTag"), (0xbc0f_cb97, "TigerTag+"), (BLANK, "Blank TigerTag")];
+const FORMATS: &Names = &[(0x5bf5_9264, "TigerTag"), (PLUS, "TigerTag+"), (BLANK, "Blank TigerTag")];
+const PLUS: usize = 0xbc0f_cb97;
 const BLANK: usize = 0x6c41_a2e1;
 /// 2000-01-01, from which its time counts, in Unix seconds.
 const EPOCH: i64 = 946_684_800;
@@ -78,7 +79,8 @@ pub(super) fn decode(survey: &mut Survey<'_>, area: &Ranges) -> Option<Field> {
     let format = text::big_endian(&tiger.bytes(FORMAT)?);
     let name = text::name_of(FORMATS, format).filter(|_| tiger.area.len() == SIZE)?;
     let mut fields: Vec<_> = FIELDS.into_iter().map(|(label, place, kind)| tiger.field(label, place, kind)).collect();
-    fields.push(tiger.signature());
+    fields.push(tiger.signature(format));
+    tiger.check_temperatures();
     let reserved = field::uncovered(&fields, &tiger.area.below(tiger.survey.memory.len()));
     fields.push(tiger.survey.hex("Reserved", reserved, Role::Unused));
     let spool = if format == BLANK { Spool::default() } else { tiger.spool() };
@@ -127,11 +129,31 @@ impl Tiger<'_, '_> {
         }
     }
 
+    fn check_temperatures(&mut self) {
+        for [least, most] in [[24..26, 26..28], [30..31, 31..32]] {
+            let place = self.area.slice(least.start..most.end);
+            let degrees = [least, most].map(|place| self.bytes(place).map(|bytes| text::big_endian(&bytes)));
+            // A highest of 0 is one that was not given.
+            if let [Some(least), Some(most @ 1..)] = degrees
+                && most < least
+            {
+                let text = format!("A highest temperature, {most} °C, is below its lowest, {least} °C.");
+                self.survey.report(Code::PayloadValue, place, text);
+            }
+        }
+    }
+
     /// It covers the UID, the format and the product, and none of the other fields.
-    fn signature(&mut self) -> Field {
+    fn signature(&mut self, format: usize) -> Field {
         let place = self.area.slice(SIGNATURE);
         let verdict = match (self.bytes(SIGNATURE), self.survey.image.uid(), self.bytes(SIGNED)) {
-            (Some(signature), ..) if signature.iter().all(|byte| *byte == 0) => "none",
+            (Some(signature), ..) if signature.iter().all(|byte| *byte == 0) => {
+                if format == PLUS {
+                    "none, so nothing shows that it is genuine"
+                } else {
+                    "none"
+                }
+            }
             (Some(signature), Some(uid), Some(signed)) => {
                 if TIGERTAG.has_signed(&Sha256::digest([uid, signed].concat()), &signature) == Some(true) {
                     "TigerTag signed this UID and product"
@@ -176,6 +198,7 @@ pub(super) mod tests {
             assert!(outline(&analysis.tree).contains(line), "{line}\n{}", outline(&analysis.tree));
         }
         assert_eq!(check_image(&patched(spool(), 23, "00")).count(Code::PayloadSignature), 1);
+        assert_eq!(check_image(&patched(spool(), 40, "01 20")).count(Code::PayloadValue), 1);
         let mut half_read = spool();
         half_read.memory.set(100, None);
         assert_eq!(check_image(&half_read).count(Code::PayloadSignature), 0);

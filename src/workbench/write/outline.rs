@@ -109,9 +109,8 @@ fn flaw(analysis: &Analysis) -> Option<String> {
 }
 
 fn whole_value(entry: &Entry) -> Option<String> {
-    let poster_link = || entry.inner.as_ref()?.entries.iter().find_map(|part| part.record.uri());
-    let value = entry.record.uri().or_else(|| entry.record.text()).or_else(poster_link)?;
-    let value = secret::masked(&value).into_owned();
+    let poster_link = || entry.inner.as_ref()?.entries.iter().find(|part| part.record.uri().is_some());
+    let value = secret::masked_content(&poster_link().unwrap_or(entry).record)?;
     // A short poster's summary has its title too, and says more.
     (entry.inner.is_none() || value.chars().count() > LONGEST_VALUE).then_some(value)
 }

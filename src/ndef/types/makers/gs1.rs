@@ -38,15 +38,16 @@ pub(super) fn decode(link: &Link<'_>, decoder: &mut Decoder<'_>) -> Option<Meani
     let rest = rest.split('#').next()?;
     let (path, query) = rest.split_once('?').unwrap_or((rest, ""));
     let mut segments = path.split('/');
-    let gtin = segments.next().filter(|gtin| matches!(gtin.len(), 13 | 14) && is_number(gtin))?;
+    let strays = |gtin: &str| gtin.bytes().filter(|byte| !byte.is_ascii_digit()).count();
+    let gtin = segments.next().filter(|gtin| matches!((gtin.len(), strays(gtin)), (13, 0) | (14, 0 | 1)))?;
+    if !segments.clone().step_by(2).all(is_number) {
+        return None;
+    }
     // A blog's `/2024/01/` is January.
     if before.rsplit('/').next().is_some_and(|year| year.len() == 4 && is_number(year)) {
         return None;
     }
-    let wanted = check_digit(&gtin[..gtin.len() - 1]);
-    if !gtin.ends_with(char::from(wanted)) {
-        let text =
-            format!("The GTIN's check digit should be {}, so one of its digits is mistyped.", char::from(wanted));
+    if let Some(text) = gtin_fault(gtin) {
         decoder.report(Code::Gs1Malformed, link.bytes_of(gtin), text);
     }
     let mut fields = vec![link.bytes_of(gtin).text_field("GTIN", Role::Identity)];
@@ -55,6 +56,15 @@ pub(super) fn decode(link: &Link<'_>, decoder: &mut Decoder<'_>) -> Option<Meani
         fields.extend(attribute(link, identifier, value, decoder));
     }
     Some(Meaning { summary: None, fields })
+}
+
+fn gtin_fault(gtin: &str) -> Option<String> {
+    if !is_number(gtin) {
+        return Some("A GTIN has only digits, so one of them is mistyped.".into());
+    }
+    let wanted = char::from(check_digit(&gtin[..gtin.len() - 1]));
+    (!gtin.ends_with(wanted))
+        .then(|| format!("The GTIN's check digit should be {wanted}, so one of its digits is mistyped."))
 }
 
 fn attribute(link: &Link<'_>, identifier: &str, value: &str, decoder: &mut Decoder<'_>) -> Option<Field> {

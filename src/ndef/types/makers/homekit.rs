@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::{Link, Meaning};
+use super::{Link, Meaning, matter};
 use crate::field::{Code, Field, Role, text};
 use crate::ndef::{Decoder, placeholder};
 
@@ -36,6 +36,9 @@ pub(super) fn decode(link: &Link<'_>, decoder: &mut Decoder<'_>) -> Option<Meani
         kind = CATEGORIES.get(usize::from(category).wrapping_sub(1)).unwrap_or(&kind);
         let ways: Vec<_> = TRANSPORTS.iter().filter(|(bit, _)| value >> bit & 1 == 1).map(|(_, way)| *way).collect();
         let typed = format!("{:03}-{:02}-{:03}", code / 100_000, code / 1000 % 100, code % 1000);
+        if !matter::is_allowed(code as u32) {
+            decoder.report(Code::PayloadValue, digits, "The setup code is too easily guessed, and HomeKit refuses it.");
+        }
         parts.push(digits.field("Category", format!("{category}, {kind}"), Role::Identity));
         parts.push(digits.field("Found by", ways.join(", "), Role::Identity));
         parts.push(digits.field("Setup code", typed, Role::Payload).secret_if(true));

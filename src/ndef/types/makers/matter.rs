@@ -20,7 +20,15 @@ fn digit(byte: u8) -> Option<u128> {
 
 /// In what follows the scheme. The codes of further devices go with it.
 pub(in crate::ndef) fn secret_part(code: &[u8]) -> Option<Range<usize>> {
-    let length = code.iter().take_while(|byte| digit(**byte).is_some() || **byte == b'*').count();
+    let is_digit = |byte: &u8| digit(*byte).is_some() || *byte == b'*';
+    let word = &code[..code.iter().take_while(|byte| byte.is_ascii_graphic() && !b"\"<>&".contains(byte)).count()];
+    // One mistyped digit leaves the others as secret as before.
+    let mut strays = (0..word.len()).filter(|at| !is_digit(&word[*at]));
+    let length = match (strays.next(), strays.next()) {
+        (Some(first), second) if first < SHORTEST && second.unwrap_or(word.len()) >= SHORTEST => second,
+        (first, _) => first,
+    };
+    let length = length.unwrap_or(word.len());
     (length > PUBLIC + 2).then_some(PUBLIC..length)
 }
 
@@ -53,7 +61,8 @@ pub(super) fn decode(link: &Link<'_>, decoder: &mut Decoder<'_>) -> Option<Meani
     let codes = link.after("MT:").filter(|codes| !placeholder::any(codes))?;
     let devices = codes.split('*').filter(|code| !code.is_empty()).take(MOST_DEVICES);
     let mut fields: Vec<_> = devices.map(|code| device(link, code, decoder)).collect();
-    let summary = format!("Matter: {}", fields.first()?.value);
+    let first = fields.first()?;
+    let summary = format!("Matter: {}", if first.secret { "not understood" } else { &first.value });
     // Whatever was not understood may hold a passcode too.
     let explained = fields.last()?.ranges.end()?;
     let rest = link.bytes_of(codes).ranges().without(&(0..explained).into());
@@ -71,7 +80,7 @@ fn device(link: &Link<'_>, code: &str, decoder: &mut Decoder<'_>) -> Field {
             bytes,
             "The Matter code is not base 38 of version 0, so phones cannot add the device.",
         );
-        return bytes.field("Matter device", "not understood", Role::Payload).secret_if(true);
+        return bytes.data_field("Matter device, not understood", Role::Payload).secret_if(true);
     };
     let (vendor, product) = (start.get(3, 16), start.get(19, 16));
     let flow = ["at once", "after the user has acted on the device", "in the maker's own way", "reserved"];
@@ -109,7 +118,8 @@ fn device(link: &Link<'_>, code: &str, decoder: &mut Decoder<'_>) -> Field {
     Field::group("Matter device", format!("vendor {vendor}, product {product}"), parts)
 }
 
-fn is_allowed(passcode: u32) -> bool {
+/// HomeKit has the same rule.
+pub(super) fn is_allowed(passcode: u32) -> bool {
     const EIGHT_ONES: u32 = 11_111_111;
     passcode < 9 * EIGHT_ONES && !passcode.is_multiple_of(EIGHT_ONES) && ![12_345_678, 87_654_321].contains(&passcode)
 }

@@ -1,5 +1,8 @@
 //! OpenSpool: a filament's description as a JSON object.
 
+use std::collections::HashMap;
+
+use serde_json::value::RawValue;
 use serde_json::{Map, Value};
 
 use super::spool::{self, Spool};
@@ -68,6 +71,22 @@ fn object_in(record: &Record) -> Option<Map<String, Value>> {
     serde_json::from_slice(&record.payload).ok()
 }
 
+/// `object` as JSON, in which each value that `source` has too keeps its spelling there. A long number would lose digits.
+fn rewritten(source: &[u8], object: &Map<String, Value>) -> String {
+    let spellings: HashMap<String, &RawValue> = serde_json::from_slice(source).unwrap_or_default();
+    let mut members = Vec::new();
+    for (name, value) in object {
+        let is_same = |spelling: &&str| serde_json::from_str::<Value>(spelling).is_ok_and(|old| old == *value);
+        let kept = spellings.get(name).map(|spelling| spelling.get()).filter(is_same);
+        members.push(format!(
+            "{}:{}",
+            Value::from(name.as_str()),
+            kept.map_or_else(|| value.to_string(), String::from)
+        ));
+    }
+    format!("{{{}}}", members.join(","))
+}
+
 fn names_protocol(object: &Map<String, Value>) -> bool {
     text_of(object, "protocol").is_some_and(|protocol| protocol == PROTOCOL)
 }
@@ -87,8 +106,10 @@ impl Kind {
 
 pub(super) fn decode(record: &Record, payload: View<'_>, decoder: &mut Decoder<'_>) -> Option<Payload> {
     let object = object_in(record)?;
-    let lacks_protocol =
-        !object.contains_key("protocol") && [COLOUR, "type", "min_temp"].iter().all(|key| object.contains_key(*key));
+    let named = object.get("protocol").and_then(Value::as_str);
+    let is_slip = |named: &str| named != PROTOCOL && strsim::levenshtein(&named.to_lowercase(), PROTOCOL) <= 2;
+    let has_usual_keys = [COLOUR, "type", "min_temp"].iter().all(|key| object.contains_key(*key));
+    let lacks_protocol = named.map_or(has_usual_keys, is_slip);
     if !names_protocol(&object) && !lacks_protocol {
         return None;
     }
@@ -99,10 +120,11 @@ pub(super) fn decode(record: &Record, payload: View<'_>, decoder: &mut Decoder<'
         explain(field, &object, decoder);
     }
     if lacks_protocol {
-        let mended: Map<_, _> = [("protocol".into(), PROTOCOL.into())].into_iter().chain(object.clone()).collect();
-        let fix = decoder.payload_fix(Value::from(mended).to_string().into());
-        let text = "This looks like OpenSpool, but has no \"protocol\" key, without which readers refuse it.";
-        decoder.report(Code::PayloadKeyMissing, payload.slice(0..1), text).offer("Add the protocol key", fix);
+        let mut mended = object.clone();
+        mended.shift_insert(0, "protocol".into(), PROTOCOL.into());
+        let fix = decoder.payload_fix(rewritten(&record.payload, &mended).into());
+        let text = "This looks like OpenSpool, but lacks \"protocol\": \"openspool\", without which readers refuse it.";
+        decoder.report(Code::PayloadKeyMissing, payload.slice(0..1), text).offer("Set the protocol key", fix);
     }
     for name in REQUIRED.into_iter().filter(|name| !object.contains_key(*name)) {
         decoder.report(Code::PayloadKeyMissing, payload.slice(0..1), format!("OpenSpool needs the key \"{name}\"."));
@@ -148,6 +170,7 @@ fn is_below_least(object: &Map<String, Value>, name: &str) -> bool {
 pub(crate) struct OpenSpool {
     /// As it was read, with the keys that the form does not know.
     object: Map<String, Value>,
+    source: Vec<u8>,
     /// For each of [`KEYS`].
     typed: Vec<String>,
 }
@@ -160,7 +183,11 @@ impl Default for OpenSpool {
 
 impl OpenSpool {
     fn of(object: Map<String, Value>) -> Self {
-        Self { typed: KEYS.iter().map(|key| text_of(&object, key.name).unwrap_or_default()).collect(), object }
+        Self {
+            typed: KEYS.iter().map(|key| text_of(&object, key.name).unwrap_or_default()).collect(),
+            object,
+            source: Vec::new(),
+        }
     }
 
     fn edited(&self) -> Map<String, Value> {
@@ -187,11 +214,12 @@ fn tidy_colour(typed: &str) -> String {
 
 impl Editable for OpenSpool {
     fn read(record: &Record) -> Option<Self> {
-        object_in(record).filter(|object| record.kind == TYPE.as_bytes() && names_protocol(object)).map(Self::of)
+        let object = object_in(record).filter(|object| record.kind == TYPE.as_bytes() && names_protocol(object))?;
+        Some(Self { source: record.payload.clone(), ..Self::of(object) })
     }
 
     fn record(&self) -> Record {
-        Record::new(Tnf::Media, TYPE, Value::from(self.edited()).to_string())
+        Record::new(Tnf::Media, TYPE, rewritten(&self.source, &self.edited()))
     }
 
     fn inputs(&mut self) -> Vec<Input<'_>> {

@@ -84,11 +84,23 @@ fn each_real_slip_is_found() {
         (link("https://a.io/01/04006381333931?17=270230"), Code::Gs1Malformed),
         (link("MT:Y.K9042C00KA064"), Code::PayloadValue),
         (link("X-HM://00"), Code::PayloadValue),
+        (link("X-HM://000000000LAMP"), Code::PayloadValue),
+        (link("https://a.io/01/0400638133393I"), Code::Gs1Malformed),
+        (json(r#"{"protocol":"OpenSpool","type":"PLA","color_hex":"FF8000"}"#), Code::PayloadKeyMissing),
+        (print_tag(&SPOOL.replace("08 00 09 01", "08 07 09 01")), Code::PayloadValue),
+        (print_tag(&SPOOL.replace("08 00 09 01", "08 00 08 01")), Code::PayloadValue),
+        (print_tag(&SPOOL.replace("10 19 02 EE", "10 39 02 EE")), Code::PayloadValue),
+        (print_tag(&SPOOL.replace("18 22 18 E6", "0F 19 01 00")), Code::PayloadValue),
     ];
     for (message, code) in table {
         assert!(analyse(&message).count(code) > 0, "{code:?}\n{}", outline(&analyse(&message).tree));
     }
-    for sound in [link("https://a.io/2024/01/20240115093000"), json(r#"{"type":"lamp","color_hex":"x"}"#)] {
+    for sound in [
+        print_tag("A0 A2 08 00 0B 7F 62 'Ac' 62 'me' FF"),
+        link("https://a.io/01/1234567890123/replies"),
+        link("https://a.io/2024/01/20240115093000"),
+        json(r#"{"type":"lamp","color_hex":"x"}"#),
+    ] {
         assert_eq!(analyse(&sound).findings, []);
     }
 }
@@ -106,7 +118,9 @@ fn an_edit_keeps_unknown_keys_and_leaves_the_regions_where_they_are() {
     assert!(analyse(&too_long).count(Code::PayloadRegions) > 0);
 
     let spool = |heat| {
-        json(&format!(r#"{{"x":[1],"protocol":"openspool","min_temp":{heat},"type":"PLA","color_hex":"000000"}}"#))
+        json(&format!(
+            r#"{{"x":[1.10,123456789012345678901234],"protocol":"openspool","min_temp":{heat},"type":"PLA","color_hex":"000000"}}"#
+        ))
     };
     assert_eq!(edited(&spool(190), &[("Nozzle, least", "195")]), spool(195));
 }

@@ -10,6 +10,8 @@ pub(super) const CLASS: u64 = 8;
 pub(super) const MATERIAL: u64 = 9;
 pub(super) const NAME: u64 = 10;
 pub(super) const BRAND: u64 = 11;
+pub(super) const MADE: u64 = 14;
+pub(super) const EXPIRES: u64 = 15;
 pub(super) const WEIGHT: u64 = 16;
 pub(super) const COLOUR: u64 = 19;
 pub(super) const VOLUME: u64 = 50;
@@ -158,6 +160,12 @@ impl Kind {
             (Date, Value::Whole(seconds)) if *seconds >= 1 << 33 => {
                 "A date counts seconds, and this is far in the future."
             }
+            (Number(unit), Value::Number(number)) if !number.is_finite() || (*number < 0.0 && unit != "°C") => {
+                "It must be a number from 0 up."
+            }
+            (Colour, Value::Text(digits)) if spool::parse_colour(digits).is_some() => "It must be bytes, and is text.",
+            // Materials and properties are added to, so an unknown one may be new.
+            (Named(names), Value::Whole(2..)) if *names == CLASSES => "It must be filament or resin.",
             (Text(_), Value::Text(_))
             | (Number(_), Value::Whole(_) | Value::Number(_))
             | (Named(_), Value::Whole(_) | Value::List(_))

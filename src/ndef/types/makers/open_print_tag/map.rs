@@ -54,6 +54,16 @@ fn item_end(bytes: &[u8], at: usize, depth: usize) -> Option<usize> {
     items(bytes, after, count, depth + 1).map(|(_, end)| end)
 }
 
+/// The contents of a string of indefinite length, whose chunks start at `at`.
+fn joined_chunks(item: &[u8], at: usize) -> Vec<u8> {
+    let mut joined = Vec::new();
+    for chunk in items(item, at, None, 0).map(|(places, _)| places).unwrap_or_default() {
+        let start = header_at(item, chunk.start).map_or(chunk.end, |(_, after)| after);
+        joined.extend(&item[start..chunk.end]);
+    }
+    joined
+}
+
 impl Map {
     pub fn at(bytes: &[u8], start: usize) -> Option<Self> {
         let (Header::Map(pairs), after) = header_at(bytes, start)? else { return None };
@@ -123,6 +133,8 @@ impl Value {
             Header::Float(number) => Self::Number(number),
             Header::Text(Some(_)) => Self::Text(String::from_utf8_lossy(&item[after..]).into_owned()),
             Header::Bytes(Some(_)) => Self::Bytes(item[after..].to_vec()),
+            Header::Text(None) => Self::Text(String::from_utf8_lossy(&joined_chunks(item, after)).into_owned()),
+            Header::Bytes(None) => Self::Bytes(joined_chunks(item, after)),
             Header::Array(count) => items(item, after, count, 0).map_or(Self::Other, |(places, _)| {
                 Self::List(places.into_iter().map(|place| Self::of(&item[place])).collect())
             }),

@@ -5,6 +5,7 @@ mod form;
 mod keys;
 mod map;
 
+use std::collections::HashSet;
 use std::ops::Range;
 
 pub(crate) use self::form::OpenPrintTag;
@@ -17,6 +18,7 @@ use crate::ndef::{Decoder, Record, Tnf};
 
 const TYPE: &str = "application/vnd.openprinttag";
 const SMALLEST_AUXILIARY: usize = 16;
+const LARGEST_MAP: usize = 512;
 
 fn is_open_print_tag(record: &Record) -> bool {
     record.tnf == Tnf::Media && record.kind.eq_ignore_ascii_case(TYPE.as_bytes())
@@ -121,11 +123,20 @@ fn region(
         );
         decoder.report(Code::PayloadRegions, payload.slice(place.end..map.span.end), text);
     }
+    if map.span.len() > LARGEST_MAP {
+        let text =
+            format!("The {}'s data has more than the {LARGEST_MAP} bytes that are allowed.", label.to_lowercase());
+        decoder.report(Code::PayloadRegions, bytes.slice(0..1), text);
+    }
     let mut parts = Vec::new();
+    let mut seen = HashSet::new();
     for entry in &map.entries {
         let view = payload.slice(entry.start..entry.value.end);
         if !decoder.may_expand(view) {
             break;
+        }
+        if let Some(key) = entry.key.filter(|key| !seen.insert(*key)) {
+            decoder.report(Code::PayloadValue, view, format!("Key {key} comes twice, and printers may take either."));
         }
         parts.push(explain_entry(view, entry.key, &Value::of(&payload[entry.value.clone()]), keys, decoder));
     }
@@ -168,6 +179,11 @@ fn sum_up(main: &Map, payload: View<'_>, decoder: &mut Decoder<'_>) -> Spool {
                 format!("A highest temperature, {most} °C, is below its lowest, {least} °C."),
             );
         }
+    }
+    if let [Some(made), Some(expires)] = [keys::MADE, keys::EXPIRES].map(|key| value(key)?.number())
+        && expires < made
+    {
+        decoder.report(Code::PayloadValue, start, "The spool expires before it was made.");
     }
     let shown = |key| Some(keys::find(keys::MAIN, key)?.1.shown(&value(key)?));
     Spool {
