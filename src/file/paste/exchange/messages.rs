@@ -93,14 +93,26 @@ fn marked_in(number: usize, line: &str) -> Vec<Message> {
         }
         return messages;
     }
-    let starts = line.match_indices([':', '=', ' ']).map(|(at, _)| at).take(16);
-    if let Some((at, side)) = starts
-        .filter(|at| bytes_at(&line[*at..]).len() > 1 || line[*at..].trim().len() <= 4)
-        .find_map(|at| Some((at, side_named(&line[..at])?)))
-    {
-        add(side, "", &line[at..]);
+    if let Some((side, rest)) = after_label(line) {
+        add(side, "", rest);
     }
     messages
+}
+
+/// The side that a line's label names, and the bytes after it.
+fn after_label(line: &str) -> Option<(Side, &str)> {
+    const MOST_LABEL_MARKS: usize = 16;
+    // No side's name is spelt with hex digits and `0x` alone, which spares looking at each word of a long listing.
+    let first_word = line.find(|c: char| c.is_ascii_alphabetic() && !c.is_ascii_hexdigit() && c != 'x')?;
+    for (at, _) in line.match_indices([':', '=', ' ']).take(MOST_LABEL_MARKS).filter(|(at, _)| *at > first_word) {
+        let (label, rest) = line.split_at(at);
+        if let Some(side) = side_named(label)
+            && (rest.trim().len() <= 4 || bytes_at(rest).len() > 1)
+        {
+            return Some((side, rest));
+        }
+    }
+    None
 }
 
 /// The lines that an arrow or a word marks. Bare hex continues the line above it.

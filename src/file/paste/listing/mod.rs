@@ -9,6 +9,7 @@ mod plain;
 mod rows;
 mod sectors;
 
+use std::borrow::Cow;
 use std::ops::Range;
 
 pub(super) use self::line::is_hex;
@@ -91,14 +92,20 @@ pub(super) fn is_addressed_row(text: &str) -> bool {
 pub(in crate::file) fn leading_hex(text: &str) -> Cells {
     let mut cells = Cells::new();
     for word in text.split(|c: char| c.is_whitespace() || ":,;[]<>\"'".contains(c)).filter(|word| !word.is_empty()) {
-        let digits = word.replace("0x", "").replace("0X", "").replace("**", "??");
-        let digits = if word == "--" { digits } else { digits.replace('-', "") };
-        let is_unpadded = digits.len() == 1 && word.len() == "0x0".len();
-        let digits = if is_unpadded { format!("0{digits}") } else { digits };
-        match digits.as_bytes().chunks(2).map(cell).collect::<Option<Cells>>() {
+        match digits_of(word).as_bytes().chunks(2).map(cell).collect::<Option<Cells>>() {
             Some(bytes) if !bytes.is_empty() => cells.extend(bytes),
             _ => break,
         }
     }
     cells
+}
+
+/// A word without its prefixes and dashes, at two digits to a byte.
+fn digits_of(word: &str) -> Cow<'_, str> {
+    if word == "--" || !word.contains(['x', 'X', '*', '-']) {
+        return word.into();
+    }
+    let digits = word.replace("0x", "").replace("0X", "").replace("**", "??").replace('-', "");
+    let is_unpadded = digits.len() == 1 && word.len() == "0x0".len();
+    if is_unpadded { format!("0{digits}").into() } else { digits.into() }
 }
