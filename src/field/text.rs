@@ -110,7 +110,8 @@ pub(crate) fn is_hidden(c: char) -> bool {
 
 /// Spells out every hidden character, so that the text is inert on one line.
 pub(crate) fn visible(text: &str) -> Cow<'_, str> {
-    if !text.contains(is_hidden) {
+    // Most texts are plain ASCII, which is far quicker to tell by bytes.
+    if text.bytes().all(|byte| matches!(byte, b' '..=b'~')) || !text.contains(is_hidden) {
         return text.into();
     }
     let mut out = String::with_capacity(text.len() + 8);

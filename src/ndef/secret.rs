@@ -72,12 +72,12 @@ fn find_as_written(bytes: &[u8]) -> Vec<Range<usize>> {
             }
             b'=' => in_parameter(before, after).or_else(|| in_property(before, after)),
             b' ' => in_property(before, after),
-            _ => None,
+            _ => continue,
         };
         let is_new = places.last().is_none_or(|last: &Range<usize>| last.end <= at);
-        places.extend(
-            found.filter(|place| is_new && !place.is_empty()).map(|place| at + 1 + place.start..at + 1 + place.end),
-        );
+        if let Some(place) = found.filter(|place| is_new && !place.is_empty()) {
+            places.push(at + 1 + place.start..at + 1 + place.end);
+        }
     }
     places
 }
@@ -121,6 +121,10 @@ fn line_so_far(before: &[u8]) -> &[u8] {
 fn in_login(before: &[u8], after: &[u8]) -> Option<Range<usize>> {
     const LONGEST: usize = 512;
     const SCHEMES_WITH_NAMES: [&[u8]; 4] = [b"mailto", b"sip", b"sips", b"xmpp"];
+    // A scheme's colon, which nearly every tag holds.
+    if after.starts_with(b"//") {
+        return None;
+    }
     let is_in_authority = |byte: u8| is_in_link(byte) && !b"/?#".contains(&byte);
     let length = line_so_far(before).iter().rev().take_while(|byte| is_in_authority(**byte)).count();
     let (lead, name) = before.split_at(before.len() - length);

@@ -133,7 +133,8 @@ fn web(scheme: &str, rest: &str) -> Option<DeadEnd> {
 /// Most hosts are such that no parser could object, and this is much quicker than parsing.
 fn is_plain_name(host: &str) -> bool {
     let ends_in_word = host.rsplit('.').next().is_some_and(|last| last.starts_with(|c: char| c.is_ascii_alphabetic()));
-    ends_in_word && is_domain(host) && !host.contains("--")
+    let may_be_punycode = host.as_bytes().windows(2).any(|pair| pair == b"--");
+    ends_in_word && is_domain(host) && !may_be_punycode
 }
 
 fn is_domain(name: &str) -> bool {
