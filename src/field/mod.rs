@@ -61,7 +61,10 @@ pub struct Field {
     pub(crate) secret: bool,
     /// The colour that it stands for, as red, green and blue.
     pub(crate) swatch: Option<[u8; 3]>,
+    /// Change their number only through [`Self::set_children`].
     pub(crate) children: Vec<Field>,
+    /// Kept so that a view can measure a large tree without visiting it.
+    descendants: u32,
 }
 
 impl Field {
@@ -100,6 +103,7 @@ impl Field {
             secret: false,
             swatch: None,
             children: Vec::new(),
+            descendants: 0,
         }
     }
 
@@ -116,15 +120,27 @@ impl Field {
     }
 
     pub(crate) fn with(mut self, children: Vec<Self>) -> Self {
-        self.children = children;
+        self.set_children(children);
         self
     }
 
+    pub(crate) fn set_children(&mut self, children: Vec<Self>) {
+        self.descendants = children.iter().map(|child| 1 + child.descendants).sum();
+        self.children = children;
+    }
+
+    /// How many fields lie under this one, at any depth.
+    pub(crate) fn descendants(&self) -> usize {
+        self.descendants as usize
+    }
+
     /// Adds a child for some of this field's bits.
+    #[inline]
     pub(crate) fn bits(mut self, mask: u8, label: impl Into<Label>, value: impl Into<Label>) -> Self {
         let mut child = Self::new(label, value, self.ranges.clone(), self.role);
         child.mask = Some(mask);
         self.children.push(child);
+        self.descendants += 1;
         self
     }
 
@@ -132,6 +148,11 @@ impl Field {
     pub(crate) fn flag(self, byte: u8, mask: u8, label: &'static str) -> Self {
         let answer = if byte & mask == 0 { "no" } else { "yes" };
         self.bits(mask, label, answer)
+    }
+
+    pub(crate) fn with_swatch(mut self, swatch: Option<[u8; 3]>) -> Self {
+        self.swatch = swatch;
+        self
     }
 
     pub(crate) fn secret_if(mut self, secret: bool) -> Self {
@@ -202,7 +223,10 @@ pub(crate) fn mark(fields: &mut Vec<Field>, mark: Field, describe: &impl Fn(&Ran
     let Some(index) = fields.iter().position(holds_mark) else { return };
     let holder = &mut fields[index];
     if !holder.children.is_empty() {
-        return self::mark(&mut holder.children, mark, describe);
+        let mut children = std::mem::take(&mut holder.children);
+        self::mark(&mut children, mark, describe);
+        holder.set_children(children);
+        return;
     }
     let before = holder.ranges.below(mark.ranges.start().unwrap_or(0));
     let after = holder.ranges.without(&before).without(&mark.ranges);
@@ -212,7 +236,7 @@ pub(crate) fn mark(fields: &mut Vec<Field>, mark: Field, describe: &impl Fn(&Ran
     if holder.label == REST {
         fields.splice(index..=index, parts);
     } else {
-        holder.children = parts;
+        holder.set_children(parts);
     }
 }
 

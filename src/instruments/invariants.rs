@@ -45,6 +45,8 @@ pub(crate) fn check_image(image: &Image) -> Analysis {
         if field.children.is_empty() {
             leaves.push(&field.ranges);
         }
+        let counted: usize = field.children.iter().map(|child| 1 + child.descendants()).sum();
+        assert_eq!(field.descendants(), counted, "{field:?}");
         // Searches for keys pass over a field that lies elsewhere, and so over its parts.
         assert!(field.children.iter().all(|child| child.ranges.without(&field.ranges).is_empty()), "{field:?}");
     });

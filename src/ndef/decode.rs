@@ -217,7 +217,7 @@ impl Decoder<'_> {
         let number = self.path.last().map_or(1, |index| index + 1);
         let value = if decoded.summary.is_empty() { decoded.type_name.to_owned() } else { decoded.summary.clone() };
         let field = whole.field(format!("Record {number}"), value, Role::Payload).with(children);
-        let field = Field { swatch: decoded.swatch, ..field };
+        let field = field.with_swatch(decoded.swatch);
         let left_no_trace = self.findings.0.len() == findings_before && self.items_left == items_before;
         let entry = Entry {
             stands_alone: left_no_trace && self.items_left > 0 && decoded.inner.is_none(),

@@ -86,7 +86,7 @@ pub(super) fn decode(survey: &mut Survey<'_>, area: &Ranges) -> Option<Field> {
     let spool = if format == BLANK { Spool::default() } else { tiger.spool() };
     let summary = [name, &spool.summary()].join(": ").trim_end_matches(": ").to_owned();
     tiger.survey.out.vendor_data = Some(summary.clone());
-    Some(Field { swatch: spool.colour, ..group("TigerTag", summary, fields) })
+    Some(group("TigerTag", summary, fields).with_swatch(spool.colour))
 }
 
 impl Tiger<'_, '_> {

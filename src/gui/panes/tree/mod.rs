@@ -60,12 +60,13 @@ pub(super) fn show(ui: &mut Ui, page: Page<'_>, selection: &mut Selection, state
         WidgetInfo::labeled(egui::Role::Tree, true, format!("Structure tree{}", spoken.unwrap_or_default()))
     });
     let filter = state.filter.trim().to_lowercase();
+    let selected_path = selection.path[..selected.len()].to_vec();
     let outline = Outline {
         tree: page.tree(),
         folding: &state.folding,
         filter: &filter,
         secrets: page.secrets,
-        selected: selected.last().copied(),
+        selected: &selected_path,
     };
     let mut moves = Vec::new();
     if whole.has_focus() {

@@ -79,7 +79,8 @@ pub(super) struct Outline<'t> {
     /// In lower case. With one, the rows are the fields that match it and their parents.
     pub filter: &'t str,
     pub secrets: Secrets,
-    pub selected: Option<&'t Field>,
+    /// The child numbers that lead to the selected field.
+    pub selected: &'t [usize],
 }
 
 #[derive(Default)]
@@ -133,25 +134,74 @@ impl<'t> Walk<'_, 't> {
     fn level(&mut self, fields: &'t [Field], by_hand: Option<&ByHand>) {
         let outline = self.outline;
         for (index, field) in fields.iter().enumerate() {
-            if !outline.filter.is_empty() && !outline.shows(field) {
-                continue;
-            }
-            let number = self.found.total;
-            self.found.total += 1;
-            if outline.selected.is_some_and(|selected| std::ptr::eq(selected, field)) {
-                self.found.selected = Some(number);
-            }
-            let by_hand = by_hand.and_then(|by_hand| by_hand.inside.get(&*field.label));
-            let is_open = !field.children.is_empty() && outline.is_open(field, fields, by_hand);
-            if self.wanted.contains(&number) {
-                let path = [&self.path[..], &[index]].concat();
-                self.found.rows.push(Row { field, number, path, is_open });
-            }
-            if is_open {
+            if outline.filter.is_empty() || outline.shows(field) {
+                let by_hand = by_hand.and_then(|by_hand| by_hand.inside.get(&*field.label));
+                let is_open = !field.children.is_empty() && outline.is_open(field, fields, by_hand);
                 self.path.push(index);
-                self.level(&field.children, by_hand);
+                self.add_row(field, is_open);
+                if is_open {
+                    self.descend(field, by_hand);
+                }
                 self.path.pop();
             }
+        }
+    }
+
+    fn add_row(&mut self, field: &'t Field, is_open: bool) {
+        let number = self.found.total;
+        self.found.total += 1;
+        if self.path == self.outline.selected {
+            self.found.selected = Some(number);
+        }
+        if self.wanted.contains(&number) {
+            self.found.rows.push(Row { field, number, path: self.path.clone(), is_open });
+        }
+    }
+
+    /// What is open throughout, and holds no row of interest, is counted without a visit.
+    fn descend(&mut self, field: &'t Field, by_hand: Option<&ByHand>) {
+        let outline = self.outline;
+        let is_open_throughout = outline.folding.all == Some(true) && by_hand.is_none() && outline.filter.is_empty();
+        let rows = self.found.total..self.found.total + field.descendants();
+        let is_out_of_sight = rows.end <= self.wanted.start || self.wanted.end <= rows.start;
+        if is_open_throughout && is_out_of_sight && !outline.selected.starts_with(&self.path) {
+            self.found.total = rows.end;
+        } else {
+            self.level(&field.children, by_hand);
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::field;
+
+    fn shelves() -> Vec<Field> {
+        let boxes = |shelf: usize| {
+            let parts = || vec![Field::fact("Lid", ""), Field::fact("Base", "")];
+            (0..=shelf).map(|number| Field::group(format!("Box {number}"), "", parts())).collect()
+        };
+        (0..5).map(|shelf| Field::group(format!("Shelf {shelf}"), "", boxes(shelf))).collect()
+    }
+
+    #[test]
+    fn any_excerpt_of_an_expanded_tree_agrees_with_the_whole() {
+        let tree = shelves();
+        let mut folding = Folding::all(true);
+        folding.set(&field::along(&tree, &[2, 1]), false);
+        let outline =
+            Outline { tree: &tree, folding: &folding, filter: "", secrets: Secrets::Hidden, selected: &[3, 2, 1] };
+        let whole = outline.excerpt(0..usize::MAX);
+        // Five shelves, and fifteen boxes of three rows, of which one is folded.
+        assert_eq!(whole.rows.len(), 5 + 15 * 3 - 2);
+        let selected = whole.rows.iter().position(|row| row.path == [3, 2, 1]);
+        assert!(selected.is_some());
+        for row in &whole.rows {
+            let excerpt = outline.excerpt(row.number..row.number + 1);
+            assert_eq!(excerpt.rows[0].path, row.path);
+            assert_eq!(excerpt.total, whole.rows.len());
+            assert_eq!(excerpt.selected, selected);
         }
     }
 }

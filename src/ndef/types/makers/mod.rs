@@ -72,7 +72,7 @@ pub(super) fn explain_link(link: &Link<'_>, decoded: &mut Payload, decoder: &mut
     if !rest.is_empty() {
         fields.push(Field::new("Other text", "", rest, Role::Type));
     }
-    address.children = fields;
+    address.set_children(fields);
     address.value = decoded.summary.clone().into();
     if let Some(summary) = summary {
         decoded.summary = summary;

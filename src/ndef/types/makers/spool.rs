@@ -30,10 +30,10 @@ pub(crate) fn swatch(colour: &[u8]) -> Option<[u8; 3]> {
 }
 
 /// Gives `field` the colour's digits and name, and its swatch.
-pub(crate) fn coloured(field: Field, colour: &[u8]) -> Field {
+pub(crate) fn coloured(mut field: Field, colour: &[u8]) -> Field {
     let Some(rgb) = swatch(colour) else { return field };
-    let value = format!("#{}, {}", text::hex_with(colour, ""), colour_name(rgb));
-    Field { value: value.into(), swatch: Some(rgb), ..field }
+    field.value = format!("#{}, {}", text::hex_with(colour, ""), colour_name(rgb)).into();
+    field.with_swatch(Some(rgb))
 }
 
 fn colour_name(rgb: [u8; 3]) -> &'static str {
