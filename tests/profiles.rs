@@ -1,34 +1,34 @@
 //! The release profile optimises crates by name, so a lost line makes the program many times slower in silence.
 
+use std::collections::BTreeMap;
+
 const MANIFEST: &str = include_str!("../Cargo.toml");
 
-/// The crates that a profile's `package` table names.
-fn crates_named_in(profile: &str) -> Vec<&'static str> {
+/// The level of each crate that a profile's `package` table names.
+fn levels(profile: &str) -> BTreeMap<&'static str, u32> {
     let heading = format!("[profile.{profile}.package]");
     let table = MANIFEST.lines().skip_while(|line| *line != heading).skip(1);
-    let mut names = Vec::new();
+    let mut levels = BTreeMap::new();
     for line in table {
-        let Some((name, _level)) = line.split_once(".opt-level") else {
-            break;
-        };
-        names.push(name);
+        let Some((name, level)) = line.split_once(".opt-level = ") else { break };
+        levels.insert(name, level[..1].parse().expect("a level is a digit"));
     }
-    names
+    levels
 }
 
 #[test]
 fn a_release_build_optimises_our_own_code_and_what_draws_a_frame() {
-    let optimised = crates_named_in("release");
+    let levels = levels("release");
     for name in ["tagscope", "egui", "epaint"] {
-        assert!(optimised.contains(&name), "{name} is built unoptimised");
+        assert!(levels.get(name).is_some_and(|level| *level > 0), "{name} is built unoptimised");
     }
 }
 
 #[test]
 fn a_package_raises_every_level_that_it_inherits() {
-    let raised = crates_named_in("packaged");
-    for name in crates_named_in("release") {
-        let is_at_full_level = name == "tagscope" || raised.contains(&name);
-        assert!(is_at_full_level, "{name} keeps the quick profile's level");
+    let mut inherited = levels("release");
+    inherited.extend(levels("packaged"));
+    for (name, level) in inherited {
+        assert_eq!(level, 3, "{name} keeps the quick profile's level");
     }
 }
