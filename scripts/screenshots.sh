@@ -18,7 +18,7 @@ press() { for key in "$@"; do xdotool key "$key" sleep 0.4; done; }
 write() { xdotool type --delay 25 -- "$1" && sleep 0.4; }
 click() { xdotool mousemove "$1" "$2" sleep 0.3 click 1 sleep 0.6; }
 give() { press ctrl+p && write "$1" && press Return; }
-choose_demo_tag() { click 200 73 && click 200 $((102 + 26 * $1)); }
+choose_demo_tag() { click 200 73 && click 200 $((104 + 30 * $1)); }
 save() { xdotool mousemove 700 8 sleep 1 && import -window root -strip "docs/images/$1.png"; }
 
 start --demo
