@@ -6,6 +6,7 @@ use super::world::{World, ntag, typing};
 use crate::field::Secrets;
 use crate::file::dump;
 use crate::ndef::tests::link;
+use crate::reader::Failure;
 use crate::reader::tests::lift_at_write;
 use crate::tag::tests::patched;
 use crate::workbench::desk::order::{Agreement, Hindrance, OrderAction, OrderKind, Prospect, Stage};
@@ -77,6 +78,19 @@ fn a_link_that_changed_elsewhere_is_not_overwritten_without_a_word() {
     world.reader.demo.alter(0, |image| *image = ntag(1, "tel:5"));
     world.place(Some(0));
     world.act(Action::Begin(OrderKind::Write));
+    assert_eq!(world.order().proposal().unwrap().agreements, [Agreement::Overtaken("its message".into())]);
+}
+
+#[test]
+fn a_tag_that_changed_unseen_after_its_plan_was_shown_is_left_alone() {
+    let mut world = two_tags();
+    world.act(typing(world.tab(), "tel:9"));
+    world.act(Action::Begin(OrderKind::Write));
+    // As by a phone, between two looks of the reader.
+    world.reader.demo.alter(0, |image| *image = ntag(1, "tel:5"));
+    world.confirm();
+    assert_eq!(world.held(0), Some(link("tel:5")));
+    assert_eq!(world.order().failure(), Some(&Failure::NotAsShown));
     assert_eq!(world.order().proposal().unwrap().agreements, [Agreement::Overtaken("its message".into())]);
 }
 
