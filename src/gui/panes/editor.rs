@@ -24,7 +24,8 @@ const TALL: f32 = 330.0;
 
 #[derive(Default)]
 pub(in crate::gui) struct State {
-    heights: Vec<f32>,
+    /// Of the cards that have been built.
+    heights: Vec<Option<f32>>,
     /// The record whose first field is to get the keyboard.
     focus: Option<usize>,
     memory: form::Memory,
@@ -81,7 +82,7 @@ pub(super) fn cards(
     if count == 0 {
         widgets::remark(ui, why_empty(page.analysis()));
     }
-    state.heights.resize(count, GUESSED_HEIGHT);
+    state.heights.resize(count, None);
     let selected = selected_record(page, selection);
     let revealed = selected.filter(|_| selection.reveal.editor);
     selection.reveal.editor = false;
@@ -89,12 +90,15 @@ pub(super) fn cards(
     let near = ui.clip_rect().y_range().expand(MARGIN);
     let is_over = page.gauge().excess() > 0;
     let mut skipped = 0.0;
+    let mut height = GUESSED_HEIGHT;
     for index in 0..count {
+        // A card not yet built is taken to be like the one above, so that a far jump lands where it aimed.
+        height = state.heights[index].unwrap_or(height);
         let top = ui.cursor().top() + skipped;
         let is_wanted = focus == Some(index) || revealed == Some(index);
         let may_be_target = state.memory.insertion.is_some();
-        if !is_wanted && !may_be_target && !near.intersects((top..=top + state.heights[index]).into()) {
-            skipped += state.heights[index];
+        if !is_wanted && !may_be_target && !near.intersects((top..=top + height).into()) {
+            skipped += height;
             continue;
         }
         ui.add_space(std::mem::take(&mut skipped));
@@ -110,7 +114,8 @@ pub(super) fn cards(
         }
         let is_pointed_at = ui.rect_contains_pointer(rect);
         let is_entered = session.gained_focus || (is_pointed_at && ui.input(|input| input.pointer.primary_pressed()));
-        state.heights[index] = ui.cursor().top() - top;
+        height = ui.cursor().top() - top;
+        state.heights[index] = Some(height);
         let Some(entry) = page.analysis().records.entries.get(index) else { continue };
         if is_pointed_at {
             selection.next_hover = entry.ranges.clone();

@@ -2,11 +2,13 @@
 
 use std::fs;
 
-use eframe::egui::{Event, Key, Modifiers};
+use eframe::egui::{Event, Key, Modifiers, Role};
 use egui_kittest::kittest::Queryable;
 
 use super::window::{Window, home, with_link};
+use crate::ndef::form::{Content, Forms};
 use crate::ndef::tests::link;
+use crate::ndef::types::text::Text;
 use crate::reader::demo::tags;
 use crate::reader::tests::held;
 use crate::tag::Chip;
@@ -184,4 +186,24 @@ fn a_failure_that_cannot_be_explained_offers_a_capture() {
     window.see("The reader failed: stalled");
     window.click("Save a capture…");
     window.see("no file dialog");
+}
+
+#[test]
+fn a_byte_of_a_far_record_brings_its_form_into_view() {
+    let home = home();
+    let texts = (0..150).map(|number| Content::Text(Text::english(&format!("Bin {number:03}"))));
+    let message = Forms::of(texts).encode();
+    let path = home.path().join("bins.ndef");
+    fs::write(&path, &message).unwrap();
+    let mut window = Window::open(home.path(), None, false);
+    window.open_file(&path);
+    window.see("bins.ndef");
+    window.press(Modifiers::COMMAND, Key::G);
+    window.enter(&(message.len() - 1).to_string());
+    window.harness.run_steps(60);
+    assert_eq!(window.selected_bytes().start(), Some(message.len() - 1));
+    let mut fields = window.harness.query_all_by_role(Role::MultilineTextInput);
+    let last = fields.find(|field| field.value().as_deref() == Some("Bin 149")).unwrap();
+    let below_the_forms = window.harness.get_by_label("iPhone").rect().top();
+    assert!(last.rect().bottom() < below_the_forms - 50.0, "{:?} is hidden at {below_the_forms}", last.rect());
 }
