@@ -9,9 +9,10 @@ fn levels(profile: &str) -> BTreeMap<&'static str, u32> {
     let heading = format!("[profile.{profile}.package]");
     let table = MANIFEST.lines().skip_while(|line| *line != heading).skip(1);
     let mut levels = BTreeMap::new();
-    for line in table {
-        let Some((name, level)) = line.split_once(".opt-level = ") else { break };
-        levels.insert(name, level[..1].parse().expect("a level is a digit"));
+    for line in table.take_while(|line| !line.is_empty()) {
+        if let Some((name, level)) = line.split_once(".opt-level = ") {
+            levels.insert(name, level[..1].parse().expect("a level is a digit"));
+        }
     }
     levels
 }
