@@ -134,16 +134,17 @@ impl<'t> Walk<'_, 't> {
     fn level(&mut self, fields: &'t [Field], by_hand: Option<&ByHand>) {
         let outline = self.outline;
         for (index, field) in fields.iter().enumerate() {
-            if outline.filter.is_empty() || outline.shows(field) {
-                let by_hand = by_hand.and_then(|by_hand| by_hand.inside.get(&*field.label));
-                let is_open = !field.children.is_empty() && outline.is_open(field, fields, by_hand);
-                self.path.push(index);
-                self.add_row(field, is_open);
-                if is_open {
-                    self.descend(field, by_hand);
-                }
-                self.path.pop();
+            if !outline.filter.is_empty() && !outline.shows(field) {
+                continue;
             }
+            let by_hand = by_hand.and_then(|by_hand| by_hand.inside.get(&*field.label));
+            let is_open = !field.children.is_empty() && outline.is_open(field, fields, by_hand);
+            self.path.push(index);
+            self.add_row(field, is_open);
+            if is_open {
+                self.descend(field, by_hand);
+            }
+            self.path.pop();
         }
     }
 
