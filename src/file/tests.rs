@@ -240,7 +240,8 @@ fn saving_follows_a_link_keeps_permissions_and_leaves_a_read_only_file_alone() {
     use std::fs;
     use std::os::unix::fs::{PermissionsExt, symlink};
     let folder = tempfile::tempdir().unwrap();
-    let (file, link) = (folder.path().join("tag.ron"), folder.path().join("link.ron"));
+    let file = folder.path().join("tag.ron");
+    let link = folder.path().join("link.ron");
     disk::save_private(&file, b"old").unwrap();
     symlink(&file, &link).unwrap();
     disk::save(&link, b"new").unwrap();

@@ -36,7 +36,8 @@ impl Headless {
             std::thread::sleep(SECONDS_PER_APDU);
             None
         });
-        let (context, backend) = (egui::Context::default(), reader.clone());
+        let context = egui::Context::default();
+        let backend = reader.clone();
         let surroundings = Surroundings {
             folders: Folders::within(home),
             real_reader: Box::new(move || Box::new(backend.clone())),

@@ -185,7 +185,8 @@ impl Origin {
     /// Printers write into an OpenPrintTag by block, so its header must keep its length even where a shorter would do.
     fn with_payload_of(&self, content: &Content) -> Option<Vec<u8>> {
         let Content::OpenPrintTag(form) = content else { return None };
-        let (old, new) = (self.content.record().payload, form.record().payload);
+        let old = self.content.record().payload;
+        let new = form.record().payload;
         let header = self.encoded.strip_suffix(&old[..]).filter(|_| old.len() == new.len())?;
         Some([header, &new].concat())
     }

@@ -65,7 +65,8 @@ impl Unescaped {
 fn find_as_written(bytes: &[u8]) -> Vec<Range<usize>> {
     let mut places = Vec::new();
     for (at, byte) in bytes.iter().enumerate() {
-        let (before, after) = (&bytes[..at], &bytes[at + 1..]);
+        let before = &bytes[..at];
+        let after = &bytes[at + 1..];
         let found = match byte {
             b':' => {
                 in_setup_code(before, after).or_else(|| in_login(before, after)).or_else(|| in_property(before, after))

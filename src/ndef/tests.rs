@@ -255,7 +255,8 @@ fn built_faults() -> Vec<Fault> {
 #[test]
 fn each_fault_is_found_at_its_byte_and_repaired_as_its_author_meant() {
     for (code, message, at, mended) in faults() {
-        let (image, analysis) = (Image::message(message.clone()), analyse(&message));
+        let image = Image::message(message.clone());
+        let analysis = analyse(&message);
         let finding =
             analysis.findings.iter().find(|finding| finding.code == code).unwrap_or_else(|| panic!("no {code:?}"));
         assert_eq!(finding.ranges.start(), Some(at), "{code:?}");
@@ -272,7 +273,8 @@ fn decoding_salvages_the_records_around_a_fault() {
 
 #[test]
 fn the_phone_lines_say_what_a_tap_does_and_why_not() {
-    let (text, app) = (Text::english("x").record().encode(), bytes("D4 0F 03 'android.com:pkga.b'"));
+    let text = Text::english("x").record().encode();
+    let app = bytes("D4 0F 03 'android.com:pkga.b'");
     let table = [
         (link("https://a.io"), "Offers to open https://a.io", "Opens https://a.io"),
         (link("geo:1,2"), "geo: are not supported", "Passes geo:1,2"),

@@ -68,7 +68,8 @@ impl Replay {
             None => "has ended".into(),
         };
         let place = &mut *self.place();
-        let (step, visit) = (place.step + 1, place.visit + 1);
+        let step = place.step + 1;
+        let visit = place.visit + 1;
         let last = self.visits.get(place.visit).and_then(|visit| visit.steps.get(place.step.checked_sub(1)?));
         let why = match last.map(|step| &step.call) {
             Some(Call::Transmit(exchange)) if exchange.sent.starts_with(AES_RESPONSE) => {

@@ -46,7 +46,8 @@ impl Handshake {
     }
 
     pub fn channel(&self, id: [u8; 4]) -> Channel {
-        let (ours, theirs) = (&self.ours, &self.theirs);
+        let ours = &self.ours;
+        let theirs = &self.theirs;
         let mixed: Vec<u8> = ours[2..8].iter().zip(theirs).map(|(a, b)| a ^ b).collect();
         let seed = [&[0x00, 0x01, 0x00, 0x80], &ours[..2], &mixed, &theirs[6..], &ours[8..]].concat();
         let [cipher_key, mac_key] = [TO_TAG, FROM_TAG].map(|label| self.key.derive(&[&label, &seed[..]].concat()));

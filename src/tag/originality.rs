@@ -113,7 +113,8 @@ impl Curve {
     fn is_signed(&self, key: [&str; 2], message: &[u8], signature: &[u8]) -> bool {
         let order = number(self.order);
         let (r, s) = signature.split_at(signature.len() / 2);
-        let (r, s) = (BigUint::from_bytes_be(r), BigUint::from_bytes_be(s));
+        let r = BigUint::from_bytes_be(r);
+        let s = BigUint::from_bytes_be(s);
         if r >= order || s >= order {
             return false;
         }
@@ -203,7 +204,8 @@ mod tests {
             ),
         ];
         for (signer, uid, signature) in vectors {
-            let (mut uid, signature) = (bytes(uid), bytes(signature));
+            let mut uid = bytes(uid);
+            let signature = bytes(signature);
             assert_eq!(signer.has_signed(&uid, &signature), Some(true));
             assert_eq!(signer.has_signed(&uid, &vec![0; signature.len()]), Some(false));
             uid[3] ^= 1;

@@ -144,7 +144,8 @@ fn every_field_has_an_explanation() {
         .map(|chip| holding(chip.name, &link("tel:1")))
         .chain(specimens().into_iter().map(|(_, message)| Image::message(message)));
     for image in images.chain(faults().into_iter().map(|fault| fault.image)) {
-        let (tree, mut labels) = (Analysis::of(&image).tree, Vec::new());
+        let tree = Analysis::of(&image).tree;
+        let mut labels = Vec::new();
         field::walk(&tree, &mut |field, depth| {
             labels.truncate(depth);
             labels.push(field.label());

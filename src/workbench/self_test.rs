@@ -200,7 +200,8 @@ fn timing(tally: &Tally) -> Finding {
     durations.sort();
     let milliseconds = |index: usize| durations.get(index).map_or(0.0, |duration| duration.as_secs_f64() * 1000.0);
     let count = durations.len();
-    let (median, slowest) = (milliseconds(count / 2), milliseconds(count.saturating_sub(1)));
+    let median = milliseconds(count / 2);
+    let slowest = milliseconds(count.saturating_sub(1));
     let repeated = tally.repeated;
     Finding(
         Mark::Passed,

@@ -48,7 +48,8 @@ fn undo_is_named_and_spans_forms_hex_and_repairs() {
     type_link(&mut document, "tel:12");
     type_byte(&mut document, 8, 0);
     document.apply(Edit::Repair(0));
-    let (last, mut names) = (document.image().clone(), Vec::new());
+    let last = document.image().clone();
+    let mut names = Vec::new();
     while let Some(name) = document.undo_name() {
         names.push(name.to_owned());
         document.apply(Edit::Undo);
@@ -110,7 +111,8 @@ fn the_samples_open_and_the_broken_one_is_mended() {
 
 #[test]
 fn a_comparison_names_fields_pages_and_facts() {
-    let (old, mut new) = (altered("NTAG213", 0, ""), holding("NTAG213", &link("https://b.io")));
+    let old = altered("NTAG213", 0, "");
+    let mut new = holding("NTAG213", &link("https://b.io"));
     let comparison = Comparison::new(&old, &new, Secrets::Hidden);
     let lines: Vec<_> = comparison.fields.iter().map(ToString::to_string).collect();
     assert_eq!(lines, ["Record 1 › URI: https://a.io → https://b.io"]);
@@ -156,7 +158,8 @@ fn text_from_a_tag_stays_text_in_reports() {
 #[test]
 fn backups_are_private_and_bounded_and_spare_other_files() {
     let (_folder, folders) = scratch();
-    let (backups, image) = (Backups::new(&folders), altered("Ultralight", 0, ""));
+    let backups = Backups::new(&folders);
+    let image = altered("Ultralight", 0, "");
     let first = backups.save(&image).unwrap();
     #[cfg(unix)]
     assert_eq!(std::os::unix::fs::MetadataExt::mode(&first.metadata().unwrap()) & 0o077, 0);

@@ -98,7 +98,8 @@ fn targets(book: &mut Workbook<'_>, name: &str, formulas: &Formulas) -> Result<H
         // Excel keeps a link's fragment apart.
         target.extend(link.location.map(|fragment| format!("#{fragment}")));
         let target = Arc::<str>::from(target);
-        let ((top, left), (bottom, right)) = (link.range.start, link.range.end);
+        let (top, left) = link.range.start;
+        let (bottom, right) = link.range.end;
         let positions = (top..=bottom).take(cells_left).flat_map(|row| (left..=right).map(move |column| (row, column)));
         for position in positions.take(cells_left) {
             targets.insert(spot(position), Arc::clone(&target));

@@ -245,7 +245,8 @@ impl Dna {
     pub fn apply(&mut self, link: &mut Link<'_>, image: &mut Image, setting: &Setting) -> Result<(), Failure> {
         match *setting {
             Setting::File { number, ref settings } => {
-                let (old, new) = (dna::settings(image, number), Settings::parse(settings));
+                let old = dna::settings(image, number);
+                let new = Settings::parse(settings);
                 let (old, new) = old.zip(new).ok_or(Refusal::SettingsFrozen(number))?;
                 self.change_settings(link, number, old.change, &new)?;
                 dna::set_settings(image, number, settings);

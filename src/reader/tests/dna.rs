@@ -50,7 +50,8 @@ fn tap(reader: &Faulty, credentials: &Credentials) -> Analysis {
 
 #[test]
 fn a_signed_link_verifies_at_each_tap_until_a_plain_one_is_written() {
-    let (reader, none) = (demo_tag("type4"), Credentials::default());
+    let reader = demo_tag("type4");
+    let none = Credentials::default();
     for address in [HIDDEN, SHOWN, &format!("https://a.io/{}{{mirror-encrypted}}{{mirror-mac}}", "w".repeat(195))] {
         run(&reader, &none, &write(&link(address))).unwrap();
         // The write's own check was the first tap.
@@ -72,7 +73,8 @@ fn a_signed_link_verifies_at_each_tap_until_a_plain_one_is_written() {
 
 #[test]
 fn a_keyed_tag_is_never_tried_with_the_factorys_key_and_a_wrong_one_only_once() {
-    let (reader, job) = (keyed(1), write(&link(SHOWN)));
+    let reader = keyed(1);
+    let job = write(&link(SHOWN));
     assert_eq!(run(&reader, &Credentials::default(), &job), Err(Refusal::AesKeyNeeded(0).into()));
     assert_eq!(
         (tap(&reader, &Credentials::default()).tap, reader.demo.wrong_passwords(0)),
@@ -91,7 +93,8 @@ fn a_keyed_tag_is_never_tried_with_the_factorys_key_and_a_wrong_one_only_once() 
 
 #[test]
 fn a_backup_brings_its_own_kind_of_link_back() {
-    let (reader, none) = (demo_tag("signed"), Credentials::default());
+    let reader = demo_tag("signed");
+    let none = Credentials::default();
     let signed = read(&reader, &none).unwrap();
     run(&reader, &none, &write(&link("tel:1"))).unwrap();
     let plain = read(&reader, &none).unwrap();
@@ -135,7 +138,8 @@ fn no_key_reaches_the_log() {
 /// With one spoiled exchange a job goes on, unless that was a key's first try. Lifted for good, it is run again.
 #[test]
 fn each_job_ends_as_a_clean_run_does_whichever_apdu_is_spoiled_and_no_wrong_key_is_tried() {
-    let (none, own) = (Credentials::default(), giving(key_set(1)));
+    let none = Credentials::default();
+    let own = giving(key_set(1));
     let [fresh, old]: [fn() -> Faulty; 2] = [|| demo_tag("signed"), || keyed(1)];
     let jobs = [
         (fresh, &none, write(&link(SHOWN)), FACTORY),
@@ -232,8 +236,12 @@ fn a_key_change_on_such_a_tag_is_finished_wherever_it_was_lifted() {
 
 #[test]
 fn a_tag_that_hides_its_message_is_reset_and_not_written() {
-    let (reader, own) = (keyed(1), giving(key_set(1)));
-    change_settings(&reader, |settings| (settings.sdm, settings.read) = (None, dna::Right::Key(0)));
+    let reader = keyed(1);
+    let own = giving(key_set(1));
+    change_settings(&reader, |settings| {
+        settings.sdm = None;
+        settings.read = dna::Right::Key(0);
+    });
     assert_eq!(run(&reader, &own, &write(&link("tel:1"))), Err(Refusal::ReadNeedsKey.into()));
     run(&reader, &own, &reset()).unwrap();
     assert_eq!((reader.demo.aes_keys(0), tap(&reader, &own).message), (FACTORY, Some(Vec::new())));

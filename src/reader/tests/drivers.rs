@@ -26,11 +26,13 @@ fn every_chip_is_read_and_written_on_every_reader_that_reaches_it() {
             _ if chip.type2().is_some_and(|spec| spec.clue == Clue::None) => &[ACR122U, ACR1552U, UTRUST],
             _ => &[ACR122U, ACR1552U, OMNIKEY, UTRUST],
         };
-        let (old, new) =
-            (link("https://a.io"), link(&format!("tel:{}", "7".repeat(factory::capacity(chip).min(700) - 8))));
+        let old = link("https://a.io");
+        let new = link(&format!("tel:{}", "7".repeat(factory::capacity(chip).min(700) - 8)));
         for name in readers {
-            let (reader, none) = (Faulty::holding(name, tag(chip.name, Some(&old))), Credentials::default());
-            let (image, real) = (read(&reader, &none).unwrap(), reader.demo.image(0));
+            let reader = Faulty::holding(name, tag(chip.name, Some(&old)));
+            let none = Credentials::default();
+            let image = read(&reader, &none).unwrap();
+            let real = reader.demo.image(0);
             assert_eq!(
                 (image.memory.len(), image.uid(), Analysis::of(&image).message),
                 (real.memory.len(), real.uid(), Some(old.clone())),
@@ -50,7 +52,8 @@ fn every_chip_is_read_and_written_on_every_reader_that_reaches_it() {
 #[test]
 fn blank_tags_are_formatted_and_a_cut_off_format_is_finished() {
     for chip in ["Ultralight", "NTAG216", "Mini", "Classic 2K", "Classic 4K", "SLIX", "ST25DV16K", "DESFire 4K"] {
-        let (reader, job) = (Faulty::holding(ACR1552U, tag(chip, None)), write(&link("https://a.io/a/longer/address")));
+        let reader = Faulty::holding(ACR1552U, tag(chip, None));
+        let job = write(&link("https://a.io/a/longer/address"));
         lift_at_write(&reader, usize::from(!chip.starts_with("DESFire")) * 5);
         assert!(
             reader.run(&Credentials::default(), |session| perform(session, &job)).unwrap_err().is_resumable(),
@@ -75,7 +78,8 @@ fn type4_mappings_1_and_3_work_and_offsets_past_32_kib_are_reached() {
         let mut card = Image::new(Layout::Type4, [bytes(cc), vec![0; size]].concat());
         card.files = vec![TagFile::capabilities(bytes(cc).len()), TagFile::ndef(size)];
         card.set_fact(Fact::Uid, &[1; 7]);
-        let (reader, message) = (Faulty::holding(OMNIKEY, card), link(&"x".repeat(length)));
+        let reader = Faulty::holding(OMNIKEY, card);
+        let message = link(&"x".repeat(length));
         assert_eq!(reader.run(&Credentials::default(), |session| perform(session, &write(&message))), Ok(()));
         assert_eq!(read(&reader, &Credentials::default()).unwrap().memory, reader.demo.image(0).memory);
         assert_eq!(held(&reader), Some(message));
@@ -107,7 +111,8 @@ fn a_failure_that_ends_in_90_00_is_not_taken_for_data() {
 #[test]
 fn a_password_is_sent_once_and_only_where_it_is_needed() {
     let is_auth = |apdu: &[u8]| apdu.starts_with(&bytes("FF 00 00 00 07 D4 42 1B"));
-    let (reader, job) = (Faulty::holding(ACR122U, tag("NTAG215", Some(&[]))), write(&link("tel:1")));
+    let reader = Faulty::holding(ACR122U, tag("NTAG215", Some(&[])));
+    let job = write(&link("tel:1"));
     let run = |credentials: Credentials, job: &Job| reader.run(&credentials, |session| perform(session, job));
     assert_eq!((run(with_password(PASSWORD), &write(&link("tel:2"))), sent(&reader, is_auth)), (Ok(()), 0));
     assert_eq!(run(Credentials::default(), &Job::SetPassword { password: PASSWORD, guards_reads: false }), Ok(()));
@@ -153,7 +158,8 @@ fn pages_behind_a_password_stay_unknown_although_reads_wrap() {
 #[test]
 fn classic_sectors_open_with_published_keys_and_the_users_own_only() {
     let private = patched(tag("Classic 1K", Some(&[])), 112, "D3F7D3F7D3F7 78 77 88 40 112233445566");
-    let (reader, job) = (Faulty::holding(UTRUST, patched(private, 240, "010203040506")), write(&link("tel:1")));
+    let reader = Faulty::holding(UTRUST, patched(private, 240, "010203040506"));
+    let job = write(&link("tel:1"));
     assert!(read(&reader, &Credentials::default()).unwrap().memory.byte(128).is_some());
     let refused = reader.run(&Credentials::default(), |session| perform(session, &job));
     assert_eq!((refused, sent(&reader, is_write)), (Err(Refusal::KeyNeeded("sector 1 for writing".into()).into()), 0));
@@ -221,7 +227,8 @@ fn the_log_masks_keys_and_passwords() {
         (classic, write(&[])),
     ];
     for (tag, job) in jobs {
-        let (mut station, mut log) = (Station::new(Box::new(Faulty::holding(ACR122U, tag)), None), Log(String::new()));
+        let mut station = Station::new(Box::new(Faulty::holding(ACR122U, tag)), None);
+        let mut log = Log(String::new());
         let credentials = Credentials { keys: vec![[0xa1, 0xb2, 0xc3, 0xd4, 0xe5, 0xf6]], ..Credentials::default() };
         let placement = station.wait(None, None).unwrap();
         station.run(&placement, None, &credentials, &mut log, &mut |session| perform(session, &job)).unwrap();

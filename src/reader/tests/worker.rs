@@ -106,8 +106,10 @@ fn a_tag_lifted_mid_read_shows_what_was_read_and_its_message_came_first() {
 
 #[test]
 fn a_write_that_was_cut_off_waits_for_its_own_tag_and_touches_no_other() {
-    let (reader, message) = (linked("NTAG215"), link("https://b.io/a/longer/address"));
-    let (worker, other) = (start(&reader), another(&reader));
+    let reader = linked("NTAG215");
+    let message = link("https://b.io/a/longer/address");
+    let worker = start(&reader);
+    let other = another(&reader);
     reading(&worker);
     lift_at_write(&reader, 3);
     order(&worker, &reader, &message);
@@ -135,7 +137,8 @@ fn another_uid_after_a_reselect_stops_the_job() {
 #[test]
 fn a_read_stops_at_its_next_apdu_when_cancelled_and_the_thread_ends_on_exit() {
     let reader = linked("Classic 4K");
-    let ((reached, has_reached), (go_on, may_go_on)) = (channel(), channel::<()>());
+    let (reached, has_reached) = channel();
+    let (go_on, may_go_on) = channel::<()>();
     reader.meddle(move |_, _| reached.send(()).ok().and(may_go_on.recv().ok()).and(None));
     let worker = start(&reader);
     has_reached.recv_timeout(PATIENCE).unwrap();

@@ -18,7 +18,8 @@ fn pages(notation: &[(usize, &str)]) -> Vec<(usize, Vec<u8>)> {
 
 /// Cuts a write off after each of its steps, and gives the number of cuts.
 fn cut_everywhere(start: &Image, new: &[u8]) -> usize {
-    let (old, plan) = (Analysis::of(start).message, Plan::new(start, &write(new)).unwrap());
+    let old = Analysis::of(start).message;
+    let plan = Plan::new(start, &write(new)).unwrap();
     let mut tag = start.clone();
     for step in &plan.steps {
         let held = Analysis::of(&tag).message;
@@ -40,7 +41,8 @@ fn cut_everywhere(start: &Image, new: &[u8]) -> usize {
 
 #[test]
 fn no_cut_point_tears_a_message() {
-    let (mut dice, mut cuts) = (Dice(1), 0);
+    let mut dice = Dice(1);
+    let mut cuts = 0;
     for chip in CHIPS.iter().filter(|chip| chip.layout() != Layout::Type1) {
         for round in 0..8 {
             let mut empty = holding(chip.name, &[]);

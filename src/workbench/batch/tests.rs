@@ -79,7 +79,8 @@ fn every_bad_row_and_missing_column_is_named_before_the_first_tag() {
 
 #[test]
 fn files_sort_in_row_order_and_never_mix_with_another_runs() {
-    let (folder, batch) = (tempfile::tempdir().unwrap(), batch("tel:{id}", TABLE).unwrap());
+    let folder = tempfile::tempdir().unwrap();
+    let batch = batch("tel:{id}", TABLE).unwrap();
     batch.save_all(folder.path(), 0..3, 3).unwrap();
     assert_eq!(fs::read(folder.path().join("0002.ndef")).unwrap(), link("tel:22"));
     assert!(matches!(batch.save_all(folder.path(), 0..2, 2), Err(BatchError::StaleRow(_))));
@@ -134,7 +135,9 @@ fn a_crash_at_any_write_loses_no_row_and_repeats_none() {
         let run = start(&log, TABLE, RunOptions::default()).unwrap();
         serve(&run, &reader, 0);
         // What is on disk as the tag takes this write is all that the next run gets.
-        let (mut writes, mut is_due, copy) = (0.., false, after.clone());
+        let mut writes = 0..;
+        let mut is_due = false;
+        let copy = after.clone();
         let text = fs::read(run.status().log).unwrap_or_default();
         reader.meddle(move |apdu, scene| {
             if std::mem::take(&mut is_due) {
@@ -176,8 +179,8 @@ fn the_frozen_log_resumes_past_half_a_line_but_not_with_another_table() {
 fn a_locking_run_writes_nothing_to_a_tag_that_it_cannot_lock() {
     let (reader, folder) = desk();
     let options = RunOptions { consents: vec![Consent::Lock], ..RunOptions::default() };
-    let (run, classic) =
-        (start(&folder.path().join("log.csv"), TABLE, options).unwrap(), reader.demo.add(fresh("Classic 1K", 9)));
+    let run = start(&folder.path().join("log.csv"), TABLE, options).unwrap();
+    let classic = reader.demo.add(fresh("Classic 1K", 9));
     assert!(matches!(serve(&run, &reader, classic), Outcome::Failed(0, _)) && holds(&reader, classic).is_empty());
     assert_eq!((serve(&run, &reader, 0), Analysis::of(&reader.demo.image(0)).read_only), (Outcome::Written(0), true));
 }

@@ -126,7 +126,8 @@ fn describe_changes(plan: &Plan) -> String {
         if !plan.steps.is_empty() {
             parts.push(text::shorten(&plan.target.places(&plan.written()), 120).into_owned());
         }
-        let (mut files, mut keys) = (Vec::new(), Vec::new());
+        let mut files = Vec::new();
+        let mut keys = Vec::new();
         for setting in plan.settings() {
             match *setting {
                 Setting::File { number, .. } => files.push(number.into()),

@@ -32,7 +32,8 @@ pub(super) fn read(text: &str) -> Result<Option<Found>, FileError> {
 fn paired(messages: Vec<Message>) -> Option<Vec<Exchange>> {
     let first =
         messages.iter().find(|message| Command::parse(&message.bytes).is_some_and(|command| command.is_telling()))?;
-    let (source, reader) = (first.source.clone(), first.side);
+    let source = first.source.clone();
+    let reader = first.side;
     let mut exchanges: Vec<Exchange> = Vec::new();
     for message in messages.into_iter().filter(|message| message.source == source) {
         let command = match (Command::parse(&message.bytes), message.side) {

@@ -79,7 +79,8 @@ fn our_own_trace_of_a_classic_gives_its_message_although_it_masks_the_trailers()
     let message = link("https://a.io/kiln");
     let tag = holding("Classic 1K", &message);
     let log = rows(tag.memory.zero_filled(), 64, |sector, data| {
-        let (first, masked) = (sector * 4, "** ".repeat(16));
+        let first = sector * 4;
+        let masked = "** ".repeat(16);
         format!(
             "   4.0 ms  Open block {first}, key A  > FF 86 00 00 05 01 00 {first:02X} 60 00  < 90 00\n\
              6.1 ms  Read block  > FF B0 00 {:02X} 10  < {masked}90 00\n\

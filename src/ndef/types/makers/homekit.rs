@@ -26,7 +26,8 @@ pub(in crate::ndef) fn secret_part(rest: &[u8]) -> Option<Range<usize>> {
 pub(super) fn decode(link: &Link<'_>, decoder: &mut Decoder<'_>) -> Option<Meaning> {
     let rest = link.after("X-HM://").filter(|rest| !placeholder::any(rest))?;
     let bytes = link.bytes_of(rest);
-    let (digits, id) = (bytes.slice(0..DIGITS), bytes.slice(DIGITS..usize::MAX));
+    let digits = bytes.slice(0..DIGITS);
+    let id = bytes.slice(DIGITS..usize::MAX);
     let value = rest.get(..DIGITS).and_then(|digits| u64::from_str_radix(digits, 36).ok());
     let code = value.map(|value| value % (1 << CODE_BITS)).filter(|code| *code <= HIGHEST_CODE);
     let mut parts = Vec::new();

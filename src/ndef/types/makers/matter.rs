@@ -72,7 +72,8 @@ pub(super) fn decode(link: &Link<'_>, decoder: &mut Decoder<'_>) -> Option<Meani
 
 fn device(link: &Link<'_>, code: &str, decoder: &mut Decoder<'_>) -> Field {
     let bytes = link.bytes_of(code);
-    let (public, private) = (bytes.slice(0..PUBLIC), bytes.slice(PUBLIC..usize::MAX));
+    let public = bytes.slice(0..PUBLIC);
+    let private = bytes.slice(PUBLIC..usize::MAX);
     let whole = code.as_bytes().get(..SHORTEST).and_then(Bits::parse);
     let Some(start) = code.as_bytes().get(..PUBLIC).and_then(Bits::parse).filter(|bits| bits.get(0, 3) == 0) else {
         decoder.report(
@@ -82,7 +83,8 @@ fn device(link: &Link<'_>, code: &str, decoder: &mut Decoder<'_>) -> Field {
         );
         return bytes.data_field("Matter device, not understood", Role::Payload).secret_if(true);
     };
-    let (vendor, product) = (start.get(3, 16), start.get(19, 16));
+    let vendor = start.get(3, 16);
+    let product = start.get(19, 16);
     let flow = ["at once", "after the user has acted on the device", "in the maker's own way", "reserved"];
     let ways: Vec<_> =
         WAYS_TO_FIND.iter().filter(|(bit, _)| start.get(37, 8) & bit != 0).map(|(_, way)| *way).collect();
@@ -93,7 +95,8 @@ fn device(link: &Link<'_>, code: &str, decoder: &mut Decoder<'_>) -> Field {
         public.field("Found by", ways.join(", "), Role::Identity),
     ];
     if let Some(bits) = whole {
-        let (discriminator, passcode) = (bits.get(45, 12), bits.get(57, 27));
+        let discriminator = bits.get(45, 12);
+        let passcode = bits.get(57, 27);
         if !is_allowed(passcode) {
             decoder.report(
                 Code::PayloadValue,
@@ -126,7 +129,8 @@ pub(super) fn is_allowed(passcode: u32) -> bool {
 
 /// The 11 digits on a device's label, or the 21 of one that is not added in the standard way.
 fn manual_code(bits: &Bits) -> String {
-    let (discriminator, passcode) = (bits.get(45, 12), bits.get(57, 27));
+    let discriminator = bits.get(45, 12);
+    let passcode = bits.get(57, 27);
     let is_long = bits.get(35, 2) != 0;
     let first = discriminator >> 10 | if is_long { 4 } else { 0 };
     let mut code = format!("{first}{:05}{:04}", (discriminator & 0x300) << 6 | passcode & 0x3fff, passcode >> 14);

@@ -38,7 +38,8 @@ pub(crate) fn coloured(mut field: Field, colour: &[u8]) -> Field {
 
 fn colour_name(rgb: [u8; 3]) -> &'static str {
     let [red, green, blue] = rgb.map(i32::from);
-    let (most, least) = (red.max(green).max(blue), red.min(green).min(blue));
+    let most = red.max(green).max(blue);
+    let least = red.min(green).min(blue);
     let spread = most - least;
     if spread < 24 || most < 40 {
         return match most {

@@ -211,7 +211,8 @@ fn the_log_hides_a_secret_that_was_read_and_one_that_was_written() {
         let lines = log.numbers().filter_map(|number| log.line(number, secrets));
         lines.map(|line| line.to_string()).collect::<String>()
     };
-    let (hidden, shown) = (text(Secrets::Hidden), text(Secrets::Shown));
+    let hidden = text(Secrets::Hidden);
+    let shown = text(Secrets::Shown);
     assert!(shown.contains("51 51 51") && shown.contains("5A 5A 5A"), "{shown}");
     assert!(!hidden.contains(" 51") && !hidden.contains(" 5A") && hidden.contains("65 3A ** **"), "{hidden}");
 }

@@ -38,7 +38,8 @@ impl Regions {
             Some(Value::Whole(number)) => usize::try_from(number).ok(),
             _ => None,
         };
-        let (main, auxiliary) = (stated(0).unwrap_or(meta.span.end), stated(2));
+        let main = stated(0).unwrap_or(meta.span.end);
+        let auxiliary = stated(2);
         // With no size, a region runs up to the next.
         let region = |start: usize, size: Option<usize>, other: Option<usize>| {
             let next = other.filter(|other| *other > start).unwrap_or(payload.len());

@@ -118,7 +118,8 @@ fn with_placeholders(image: &Image, sdm: &Sdm, message: &[u8]) -> Option<Vec<u8>
 }
 
 pub(in crate::tag) fn restored_message(image: &Image, backup: &Image) -> Result<Option<Vec<u8>>, Refusal> {
-    let (now, then) = (sdm(image), sdm(backup));
+    let now = sdm(image);
+    let then = sdm(backup);
     let Some(message) = Analysis::of(backup).message.filter(|_| now != then) else { return Ok(None) };
     if then.is_none() {
         return Ok(Some(message));

@@ -129,7 +129,8 @@ impl Settings {
     pub fn parse(answer: &[u8]) -> Option<Self> {
         let &[0, option, first_rights, second_rights, ref rest @ ..] = answer else { return None };
         let (size, rest) = rest.split_at_checked(NUMBER)?;
-        let ([read_write, change], [read, write]) = (Right::pair(first_rights), Right::pair(second_rights));
+        let [read_write, change] = Right::pair(first_rights);
+        let [read, write] = Right::pair(second_rights);
         let mode = [Mode::Plain, Mode::Mac, Mode::Plain, Mode::Full][usize::from(option & MODE_BITS)];
         let sdm = if option & SDM_ON == 0 { None } else { Some(Sdm::parse(rest)?) };
         Some(Self { mode, read, write, read_write, change, size: text::little_endian(size), sdm })
@@ -154,9 +155,11 @@ impl Sdm {
     /// A field that does not apply is left out, not zeroed.
     fn parse(bytes: &[u8]) -> Option<Self> {
         let &[options, first_rights, second_rights, ref rest @ ..] = bytes else { return None };
-        let ([_, counter_right], [identity_right, mac_right]) = (Right::pair(first_rights), Right::pair(second_rights));
+        let [_, counter_right] = Right::pair(first_rights);
+        let [identity_right, mac_right] = Right::pair(second_rights);
         let has = |bit: u8| options & bit != 0;
-        let (is_plain, is_signed) = (identity_right == Right::Anyone, mac_right.key().is_some());
+        let is_plain = identity_right == Right::Anyone;
+        let is_signed = mac_right.key().is_some();
         let mut numbers = rest.chunks_exact(NUMBER).map(text::little_endian);
         let mut next_if = |is_there: bool| if is_there { numbers.next().map(Some) } else { Some(None) };
         let uid_at = next_if(has(HAS_UID) && is_plain)?;

@@ -93,7 +93,8 @@ impl<'i> Tap<'i> {
                 counter: self.shown(Mirror::Counter).map(|counter| text::big_endian(&counter) as u32),
             }),
         };
-        let (signed, mac) = (self.file.get(self.sdm.signed.clone()?)?, self.shown(Mirror::Mac)?);
+        let signed = self.file.get(self.sdm.signed.clone()?)?;
+        let mac = self.shown(Mirror::Mac)?;
         Some(identity.filter(|identity| identity.mac_key(mac_key).short_mac(signed)[..] == mac).ok_or(()))
     }
 

@@ -151,7 +151,8 @@ fn data_that_the_chip_encrypts_is_never_replaced_by_what_a_read_gave() {
     let mut file = settings(&tag, NDEF_FILE).unwrap();
     let mirrors = file.sdm.as_mut().unwrap();
     let mac = mirrors.signed.clone().unwrap().end;
-    (mirrors.data, mirrors.signed) = (Some(mac - 33..mac - 1), Some(mac - 33..mac));
+    mirrors.data = Some(mac - 33..mac - 1);
+    mirrors.signed = Some(mac - 33..mac);
     set_settings(&mut tag, NDEF_FILE, &file.answer());
     let inside = tag.file(FileRole::Ndef).unwrap().start + mac - 9;
     let mut earlier_tap = tag.clone();

@@ -160,7 +160,8 @@ pub(crate) fn looks_signed(link: &str) -> bool {
 
 /// With keys 1 and 2, or the factory's in place of one that is not given.
 pub(crate) fn verify(link: &str, keys: &OwnKeys) -> Result<Genuine, Doubt> {
-    let (link, loose) = (Link::new(link), Link::loosely(link));
+    let loose = Link::loosely(link);
+    let link = Link::new(link);
     let given = [ENCRYPTION_KEY, MAC_KEY].map(|number| keys.given(number.into()));
     let [encryption_key, mac_key] = given.map(|key| key.unwrap_or(AesKey::FACTORY));
     link.verify(encryption_key, mac_key).or_else(|| loose.verify(encryption_key, mac_key)).ok_or_else(|| {
